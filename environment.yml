@@ -1,0 +1,34 @@
+# conda env create -f environment.yml && conda activate mifou
+# The list of record is pyproject.toml; a test holds this file to it.
+name: mifou
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip
+  # the module
+  - ipyleaflet>=0.19
+  - ipywidgets>=8.1
+  - joblib>=1.4
+  - matplotlib>=3.9
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=3.0
+  - pooch>=1.8
+  - pyproj>=3.6
+  - scipy>=1.15
+  - seaborn>=0.13
+  - statsmodels>=0.14
+  - threadpoolctl>=3.5
+  - tqdm>=4.66
+  # the book
+  - ipykernel>=6.29
+  - jupyterlab>=4.2
+  - jupytext>=1.17
+  - mpmath>=1.3
+  - nbclient>=0.10
+  - nbconvert>=7.16
+  - pyyaml>=6.0
+  # mifou itself, with what the tests need
+  - pip:
+      - -e .[dask,dev]

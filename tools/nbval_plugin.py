@@ -1,0 +1,1 @@
+"""Adapt nbval to the chapters."""
