@@ -1,0 +1,5 @@
+"""Tracks: the container, its geometry, and reading it from files."""
+
+from mifou.tracks.track import Track
+
+__all__ = ["Track"]

@@ -1,0 +1,255 @@
+"""The track: fixes of one animal in time order."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from html import escape
+from itertools import pairwise
+from typing import Any, overload
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from mifou.tracks.clock import Duration, as_duration, as_times, minutes_since
+from mifou.tracks.projection import Array, on_globe, project, project_locally
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Track:
+    """The n fixes of one animal in p coordinates. Immutable.
+
+    Parameters
+    ----------
+    time : array_like, shape (n,)
+        Strictly increasing numbers or datetimes.
+    coordinates : mapping of str to array_like, shape (n,)
+        `lon` and `lat` are degrees and `alt` is km; other names carry no meaning.
+        Every value must be finite, except that NaN in `alt` marks a missing height.
+
+    Attributes
+    ----------
+    time : ndarray, shape (n,)
+        Numbers as given, or minutes from the first fix for datetimes.
+    values : ndarray, shape (n, p)
+    names : tuple of str
+    timestamps : DatetimeIndex or None
+        The datetimes as given.
+
+    Notes
+    -----
+    ``track["lon"]`` is a column. A slice, a boolean mask or an array of positions gives a
+    Track; with datetimes, its `time` counts from its own first fix.
+    """
+
+    time: Array
+    values: Array
+    names: tuple[str, ...]
+    timestamps: pd.DatetimeIndex | None
+
+    def __init__(self, time: Any, coordinates: Mapping[str, ArrayLike] | pd.DataFrame) -> None:
+        given = as_times(time)
+        if not len(given):
+            raise ValueError("A track needs at least one fix, and this one would have none.")
+        stamps = given if isinstance(given, pd.DatetimeIndex) else None
+        time = given if stamps is None else minutes_since(stamps[0], stamps)
+        if (stalled := np.flatnonzero(np.diff(time) <= 0)).size:
+            k = int(stalled[0]) + 1
+            raise ValueError(
+                f"Times are {'repeated' if time[k] == time[k - 1] else 'not sorted'}: position {k} "
+                f"has {given[k]} after {given[k - 1]}. They must be strictly increasing; "
+                "read_tracks() sorts rows and merges repeats."
+            )
+        if not isinstance(coordinates, Mapping | pd.DataFrame) or not len(coordinates.keys()):
+            raise ValueError("Give at least one coordinate by name, as in {'x': [0.0, 1.5]}.")
+        values = np.column_stack([_column(*item, len(time)) for item in coordinates.items()])
+        time.flags.writeable = values.flags.writeable = False
+        vars(self).update(time=time, values=values, names=tuple(coordinates), timestamps=stamps)
+
+    @property
+    def origin(self) -> pd.Timestamp | None:
+        """The datetime of the first fix, or None if the times are plain numbers."""
+        return None if self.timestamps is None else self.timestamps[0]
+
+    @property
+    def _given(self) -> Array | pd.DatetimeIndex:
+        return self.time if self.timestamps is None else self.timestamps
+
+    def _columns(self, values: Array) -> dict[str, Array]:
+        return dict(zip(self.names, values.T, strict=True))
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.names
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Track, (self._given, self._columns(self.values))
+
+    @overload
+    def __getitem__(self, key: str) -> Array: ...
+    @overload
+    def __getitem__(self, key: slice | list[int] | NDArray[Any]) -> Track: ...
+    def __getitem__(self, key: Any) -> Array | Track:
+        if isinstance(key, str):
+            if key not in self.names:
+                raise ValueError(f"The track has no coordinate {key!r}; choose from {self.names}.")
+            return self.values[:, self.names.index(key)]
+        if isinstance(key, int | np.integer):
+            raise TypeError("Take one fix with a slice, track[k:k + 1], or use track.values[k].")
+        return Track(self._given[key], self._columns(self.values[key]))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a table of `time` (datetimes, if the track has them) and the coordinates."""
+        return pd.DataFrame({"time": self._given, **self._columns(self.values)}, copy=True)
+
+    def select(self, *names: str) -> Track:
+        """Return all fixes with only the coordinates `names`, in that order."""
+        if len(set(names)) < len(names):
+            raise ValueError(f"A coordinate is repeated in {names}; name each once.")
+        return Track(self._given, {name: self[name] for name in names})
+
+    def dropna(self) -> Track:
+        """Return the fixes that have a height."""
+        return self[~np.isnan(self.values).any(axis=1)]
+
+    def split(self, gap: Duration) -> list[Track]:
+        """Cut the track wherever two fixes are more than `gap` apart.
+
+        `gap` is a number on the scale of `time`, or a duration such as "1h", which takes
+        `time` to be in minutes.
+        """
+        rounding = 4 * np.spacing(np.abs(self.time).max())
+        cuts = np.flatnonzero(np.diff(self.time) > as_duration(gap, "gap") + rounding) + 1
+        return [self[start:stop] for start, stop in pairwise([0, *cuts, len(self)])]
+
+    def binned(self, width: Duration) -> Track:
+        """Average the fixes within bins floor(t / w) w, each labelled by its start.
+
+        `width` is a number on the scale of `time`, or a duration such as "30s", which takes
+        `time` to be in minutes. Empty bins are left out. A bin's height is the mean of the
+        heights that it has.
+        """
+        step = as_duration(width, "width")
+        ratio = self.time / step
+        bins = np.floor(ratio + 1e-9 + 4 * np.spacing(np.abs(ratio)))  # 0.3 / 0.1 is below 3
+        means = pd.DataFrame(self.unwrapped()).groupby(bins).mean()
+        columns, starts = self._columns(means.to_numpy()), means.index.to_numpy()
+        if "lon" in columns:
+            columns["lon"] = self.wrap_longitude(columns["lon"])
+        if self.origin is None:
+            return Track(starts * step, columns)
+        tick = pd.Timedelta(round(step * 6e10), "ns")
+        tick = tick if tick.nanoseconds else tick.as_unit("us")
+        return Track(self.origin + pd.Index(starts.astype(np.int64)) * tick, columns)
+
+    def projected(self, crs: str | int = "local") -> Track:
+        """Replace `lon` and `lat` by `east` and `north` in km, keeping other coordinates.
+
+        Parameters
+        ----------
+        crs : str or int
+            "local" is the paper's formula, east = R cos(mean lat) (lon - lon[0]) and
+            north = R (lat - lat[0]); it warns when it distorts distances by over 2%.
+            "aeqd" is the azimuthal equidistant projection about the first fix, for
+            continental tracks. Any projection that pyproj knows, such as "EPSG:32632",
+            gives that projection's own coordinates.
+        """
+        if "lon" not in self or "lat" not in self or "east" in self or "north" in self:
+            raise ValueError(
+                f"projected() turns lon and lat into east and north, but this track has "
+                f"{self.names}. If those are already on a plane, use the track as it is."
+            )
+        if not self._in_degrees():
+            k = int(np.argmin(on_globe(self["lon"], self["lat"])))
+            raise ValueError(
+                f"lon {self['lon'][k]:g}, lat {self['lat'][k]:g} at position {k} are not degrees. "
+                "If they are already projected, name them x and y."
+            )
+        columns = self._columns(self.unwrapped())
+        lon, lat = columns.pop("lon"), columns.pop("lat")
+        east, north = project_locally(lon, lat) if crs == "local" else project(lon, lat, crs)
+        return Track(self._given, {"east": east, "north": north, **columns})
+
+    def _in_degrees(self) -> bool:
+        lat = self["lat"] if "lat" in self else np.zeros(1)
+        return "lon" in self and bool(on_globe(self["lon"], lat).all())
+
+    def unwrapped(self) -> Array:
+        """Return `values`, shape (n, p), with no jump of `lon` at 180 or at 0 and 360.
+
+        A track whose `lon` and `lat` cannot be degrees is left as it is.
+        """
+        values = self.values.copy()
+        if self._in_degrees():
+            turns = np.cumsum(np.round(np.diff(self["lon"]) / 360))
+            values[1:, self.names.index("lon")] -= 360 * turns
+        return values
+
+    def wrap_longitude(self, lon: ArrayLike) -> Array:
+        """Bring longitudes to [0, 360] if the track's own pass 180, else to [-180, 180].
+
+        They are left as they are if the track's `lon` and `lat` cannot be degrees.
+        """
+        lon = np.array(lon, dtype=float)
+        if not self._in_degrees():
+            return lon
+        west = 0 if self["lon"].max() > 180 and self["lon"].min() >= 0 else -180
+        return np.where((lon < west) | (lon > west + 360), (lon - west) % 360 + west, lon)
+
+    def elapsed(self, times: Any) -> Array:
+        """Put `times`, in any order, on the scale of `time`; the result has shape (m,).
+
+        Numbers are on that scale already. Datetimes and ISO 8601 strings need a track with
+        datetimes. Those with no time zone are read in the track's zone; those with one are
+        refused by a track that has none.
+        """
+        given = as_times(times)
+        if not isinstance(given, pd.DatetimeIndex):
+            return given
+        if self.origin is None:
+            raise ValueError(
+                "This track's times are plain numbers, so datetimes have no place on it. "
+                f"Give numbers; its fixes run from {self.time[0]:g} to {self.time[-1]:g}."
+            )
+        return minutes_since(self.origin, given)
+
+    def __repr__(self) -> str:
+        first, last = self._given[0], self._given[-1]
+        span = f"time {first:g} to {last:g}" if self.origin is None else f"{first} to {last}"
+        missing = int(np.isnan(self.values).sum())
+        return (
+            f"<Track: {len(self):,} {'fix' if len(self) == 1 else 'fixes'} of "
+            f"{', '.join(self.names)}; {span}{f'; {missing:,} without height' if missing else ''}>"
+        )
+
+    def _repr_html_(self) -> str:
+        ranges = pd.DataFrame(self._columns(self.values)).agg(["min", "max"]).T
+        table = ranges.to_html(float_format="{:.7g}".format, border=0)
+        return f'<div class="tex2jax_ignore"><p>{escape(repr(self)[1:-1])}</p>{table}</div>'
+
+
+def _column(name: Any, values: Any, n: int) -> Array:
+    """Check one coordinate and return it as floats."""
+    if not isinstance(name, str) or name in ("", "time"):
+        raise ValueError(f"A coordinate's name must be text other than 'time', not {name!r}.")
+    try:
+        if np.asarray(values).dtype.kind in "cmM":
+            raise TypeError("they are complex numbers or times")
+        column = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"The values of {name!r} must be real numbers: {error}.") from None
+    if column.shape != (n,):
+        raise ValueError(
+            f"{name!r} has shape {column.shape}, but there are {n} times. "
+            "Every coordinate needs the same length as time, one value per fix."
+        )
+    if (bad := np.isinf(column) if name == "alt" else ~np.isfinite(column)).any():
+        k = int(np.argmax(bad))
+        raise ValueError(
+            f"{name!r} is {'NaN' if np.isnan(column[k]) else 'infinite'} at position {k} "
+            f"({bad.sum()} in all). Leave those fixes out; read_tracks() does so and reports them."
+        )
+    return column
