@@ -1,5 +1,6 @@
 """Tracks: the container, its geometry, and reading it from files."""
 
+from mifou.tracks.reading import read_tracks
 from mifou.tracks.track import Track
 
-__all__ = ["Track"]
+__all__ = ["Track", "read_tracks"]

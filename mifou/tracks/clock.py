@@ -23,7 +23,7 @@ def as_times(times: Any) -> NDArray[np.float64] | pd.DatetimeIndex:
         place = int(np.argmax(index.isna()))
         raise ValueError(f"time is missing (NaN or NaT) at position {place}; drop that entry.")
     if kind in ("timedelta", "timedelta64"):
-        return _minutes(pd.TimedeltaIndex(index))
+        return in_minutes(pd.TimedeltaIndex(index))
     if kind in ("datetime", "datetime64", "date", "string") and len(index):
         return _as_datetimes(index)
     try:
@@ -49,7 +49,7 @@ def _as_datetimes(index: pd.Index) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(pd.to_datetime(stamps, utc=len(zones) > 1))
 
 
-def _minutes(spans: pd.TimedeltaIndex) -> NDArray[np.float64]:
+def in_minutes(spans: pd.TimedeltaIndex) -> NDArray[np.float64]:
     """Convert by whole and part seconds, so that the storage unit changes no bit."""
     ticks = np.timedelta64(1, "s") // np.timedelta64(1, spans.unit)
     whole, part = np.divmod(spans.to_numpy().view(np.int64), ticks)
@@ -71,7 +71,7 @@ def minutes_since(origin: pd.Timestamp, stamps: pd.DatetimeIndex) -> NDArray[np.
                 f"{origin.tz}. Give it with its offset from UTC."
             )
         stamps = local
-    return _minutes(stamps - origin)
+    return in_minutes(stamps - origin)
 
 
 def as_duration(value: Duration, name: str) -> float:

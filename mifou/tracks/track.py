@@ -103,7 +103,9 @@ class Track:
 
     def to_frame(self) -> pd.DataFrame:
         """Return a table of `time` (datetimes, if the track has them) and the coordinates."""
-        return pd.DataFrame({"time": self._given, **self._columns(self.values)}, copy=True)
+        frame = pd.DataFrame({"time": self._given, **self._columns(self.values)}, copy=True)
+        frame.attrs["alt"] = "km"  # read_tracks would otherwise take it for metres
+        return frame
 
     def select(self, *names: str) -> Track:
         """Return all fixes with only the coordinates `names`, in that order."""

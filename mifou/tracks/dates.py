@@ -1,0 +1,159 @@
+"""From dates as people spell them to instants."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+# Cells are grouped by shape, which is their text with every digit made 0. The patterns run once
+# for each shape, and tell where the digits of each field lie in all of its cells.
+_SHAPE = str.maketrans("123456789\xa0\u202f−", "000000000  -")
+_ZONE = r" ?(?P<utc>z|utc|gmt)? ?((?P<sign>[-+])(?P<zh>00?):?(?P<zm>00)?(?![-\w]))?"
+_CLOCK = re.compile(
+    r"((?<=0)[t_]|(?<![0:]))(?P<h>00?):(?P<min>00)(:(?P<s>00)([.,](?P<us>0{1,6})0*)?)?(?![0:])"
+    rf"( ?(?P<half>[ap])\.?m\b\.?)?{_ZONE}"
+)
+_DIGITS = re.compile(
+    rf"(?P<y>0000)(?P<m>00)(?P<d>00)([t _]?(?P<h>00)(?P<min>00)(?P<s>00)?{_ZONE})?"
+)
+COMPACT = re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?")  # a date, though also a number
+_DATES = [
+    re.compile(rf"[ ,]*((mon|tue|wed|thu|fri|sat|sun)[a-z]*[ ,]+)?{date}[ ,.]*")
+    for date in (
+        r"(?P<y>0000)[-/. ](?P<m>00?)[-/. ](?P<d>00?)",
+        r"(?P<d>00?)(?P<either>[-/.]) ?(?P<m>00?)[-/.] ?(?P<y>0000|00)",
+        r"(?P<d>00?)(st|nd|rd|th)?[-/. ]*(?P<month>[^\W\d]+)[-/., ]*(?P<y>0000|00)",
+        r"(?P<month>[^\W\d]+)[-/. ]+(?P<d>00?)(st|nd|rd|th)?[-/, ]+(?P<y>0000)",
+        r"(?P<y>0000)[-/. ](?P<month>[^\W\d]+)[-/. ](?P<d>00?)",
+    )
+]
+_MONTHS = "jan feb mar|mär|mrz apr may|mai jun jul aug sep oct|okt nov dec|dez".split()
+_FIELDS = ("y", "m", "d", "h", "min", "s", "us", "zh", "zm", "either", "zoned")
+_ENCODED = (  # range, description, first day, milliseconds in a unit
+    (2e4, 8e4, "spreadsheet days", "1899-12-30", 864e5),
+    (3e8, 4e9, "Unix seconds", "1970-01-01", 1e3),
+    (3e11, 4e12, "Unix milliseconds", "1970-01-01", 1),
+)
+
+
+def _fields(shape: str, cells: NDArray[Any]) -> dict[str, Any]:
+    """Return the fields of cells that share a shape; none if it is not a date's."""
+    matches = [_DIGITS.fullmatch(shape)]
+    if not matches[0] and len(shape) < 80:
+        clock = _CLOCK.search(shape)
+        rest = shape.replace(clock[0], " " * len(clock[0]), 1) if clock else shape
+        matches = [next(filter(None, (date.fullmatch(rest) for date in _DATES)), None), clock]
+    if not matches[0]:
+        return {}
+    spans = {name: m.span(name) for m in matches if m for name, v in m.groupdict().items() if v}
+    text = {name: shape[a:b] for name, (a, b) in spans.items()}
+    digits = cells.astype(f"U{len(shape)}").view(np.int32).reshape(len(cells), -1) - ord("0")
+    out: dict[str, Any] = {"zh": 0, "zm": 0, "either": "either" in text}
+    out["zoned"] = "utc" in text or "sign" in text
+    for name in text.keys() & _FIELDS[:9]:
+        size = len(text[name])
+        powers = 10 ** ((5 if name == "us" else size - 1) - np.arange(size))
+        out[name] = digits[:, slice(*spans[name])] @ powers
+    if "month" in text:
+        out["m"] = sum(k for k, name in enumerate(_MONTHS, 1) if re.match(name, text["month"]))
+    if len(text["y"]) == 2:
+        out["y"] += np.where(out["y"] < 69, 2000, 1900)
+        out["either"] *= 2
+    if "half" in text:
+        out["h"] = np.where(out["h"] > 12, out["h"], out["h"] % 12 + 12 * (text["half"] == "p"))
+    if text.get("sign") == "-":
+        out["zh"], out["zm"] = -out["zh"], -out["zm"]
+    return out
+
+
+def _days(y: Any, m: Any, d: Any) -> NDArray[np.datetime64]:
+    month = ((y - 1970) * 12 + m - 1).astype("M8[M]")
+    day = month.astype("M8[D]") + (d - 1).astype("m8[D]")
+    valid = (y >= 1000) & (m >= 1) & (m <= 12) & (day.astype("M8[M]") == month)
+    return np.where(valid, day, np.datetime64("NaT", "D"))
+
+
+def parse(text: NDArray[Any], dayfirst: bool | None) -> tuple[pd.DatetimeIndex, NDArray[np.bool_]]:
+    """Return naive times (NaT if unreadable), and which had an offset and so are now UTC."""
+    f = {name: np.zeros(len(text), np.int32) for name in _FIELDS}
+    for start in range(0, len(text), 100_000):
+        batch = text[start : start + 100_000].astype(object)
+        shapes = np.array([cell.translate(_SHAPE).lower() for cell in batch], dtype=object)
+        for shape, rows in pd.Series(shapes).groupby(shapes).indices.items():
+            for name, values in _fields(str(shape), batch[rows]).items():
+                f[name][start + rows] = values
+    days = _days(f["y"], f["m"], f["d"])
+    if (either := np.flatnonzero(f["either"])).size:
+        y, m, d = (f[name][either] for name in "ymd")
+        short = f["either"][either] == 2
+        year_first = _days(d + 2000, m, y % 100) if short.all() else None
+        days[either] = _settle(text[either], days[either], _days(y, d, m), year_first, dayfirst)
+    seconds = 3600 * f["h"] + 60 * f["min"] + f["s"]
+    days[(seconds > 86400) | (f["min"] > 59) | (f["s"] > 60) | (abs(f["zh"]) > 14)] = "NaT"
+    seconds -= 3600 * f["zh"] + 60 * f["zm"]
+    stamps = days + seconds.astype("m8[s]") + f["us"].astype("m8[us]")
+    return pd.DatetimeIndex(stamps), f["zoned"] > 0
+
+
+def _settle(text: Any, dmy: Any, mdy: Any, ymd: Any, dayfirst: bool | None) -> Any:
+    """Choose between day first and month first, from the dates that allow only one."""
+    by_day, by_month = text[np.isnat(mdy) > np.isnat(dmy)], text[np.isnat(dmy) > np.isnat(mdy)]
+    if dayfirst is not None:
+        agree, against = (by_day, by_month) if dayfirst else (by_month, by_day)
+        if len(against) > len(agree):
+            raise ValueError(f"{against[0]!r} does not fit dayfirst={dayfirst}; reverse it.")
+        return dmy if dayfirst else mdy
+    cure = "Set dayfirst=True for day/month/year or dayfirst=False for month/day/year."
+    if len(by_day) and len(by_month):
+        raise ValueError(f"The dates {by_day[0]!r} and {by_month[0]!r} disagree on order. {cure}")
+    if not len(by_day) + len(by_month) and (open_ := (dmy != mdy) & ~np.isnat(dmy)).any():
+        raise ValueError(f"Dates such as {text[open_][0]!r} can be read two ways. {cure}")
+    days = mdy if len(by_month) else dmy
+    if ymd is not None and (valid := ~np.isnat(days)).any():
+        if np.ptp(ymd[valid]) < np.ptp(days[valid]):
+            raise ValueError(
+                f"{text[0]!r} may start with its year: if so, write it in full. {cure}"
+            )
+    return days
+
+
+def decode(values: NDArray[np.float64]) -> tuple[pd.DatetimeIndex, str] | None:
+    """Return the datetimes that numbers stand for, if their size shows it, and how."""
+    middle = np.nanmedian(values)
+    for low, high, kind, first, size in _ENCODED:
+        if low < middle < high:
+            ticks = np.where((low < values) & (values < high), np.round(values * size), np.nan)
+            return pd.Timestamp(first) + pd.to_timedelta(ticks, unit="ms"), kind
+    return None
+
+
+def localize(stamps: pd.DatetimeIndex, fixes: pd.DataFrame, tz: Any) -> pd.DatetimeIndex:
+    """Put clock times in the zone `tz`; NaT where a repeated hour cannot be told apart.
+
+    `fixes` has the animal and position of each time, in the order of the file. The hour is
+    settled if the animal's rows run forward but for one step back within that hour.
+    """
+    early, late = (
+        stamps.tz_localize(tz, ambiguous=np.full(len(stamps), summer), nonexistent="NaT")
+        for summer in (True, False)
+    )
+    if early.hasnans:
+        raise ValueError(
+            f"{stamps[early.isna()][0]} does not exist in {tz}: the clocks skipped it. If the "
+            "tag ignores daylight saving, give its fixed offset, such as tz='+01:00'."
+        )
+    twice = np.asarray(early != late)
+    if not twice.any():
+        return early
+    rows = fixes.assign(time=stamps, twice=twice)
+    step = rows.groupby("animal")["time"].diff()
+    back = (step <= pd.Timedelta(0)) & ~rows.duplicated() & twice
+    back &= rows.groupby("animal")["twice"].shift(fill_value=False)
+    disordered = ((step < pd.Timedelta(0)) & ~back).groupby(rows["animal"]).transform("any")
+    night = back.groupby([rows["animal"], stamps.normalize()])
+    settled = (night.transform("sum") == 1) & ~disordered
+    return early.where(night.cumsum() == 0, late).where(settled | ~twice)

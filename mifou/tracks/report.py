@@ -1,0 +1,81 @@
+"""What `read_tracks` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from html import escape
+
+import pandas as pd
+
+from mifou.tracks.track import Track
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Report:
+    """What became of every row below the header: ``rows == fixes + len(dropped)``.
+
+    Attributes
+    ----------
+    rows, fixes : int
+        Rows read, and fixes in all tracks.
+    dropped : DataFrame
+        `line` and `reason` of each row that was left out or merged into another. Lines count
+        from 1 in a file and from 0, by position, in a DataFrame.
+    columns : dict
+        The column that served for each role.
+    notes : tuple of str
+        What else deserves a look, such as missing heights.
+    """
+
+    rows: int
+    fixes: int
+    dropped: pd.DataFrame
+    columns: dict[str, str]
+    notes: tuple[str, ...]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of rows kept, and of those dropped or merged for each reason."""
+        reasons = self.dropped.groupby("reason", observed=True).size()
+        return {"kept": self.fixes} | {str(reason): int(n) for reason, n in reasons.items()}
+
+    def __repr__(self) -> str:
+        text = [f"{self.fixes:,} fixes from {self.rows:,} rows."]
+        for reason, lines in self.dropped.groupby("reason", observed=True)["line"]:
+            first = ", ".join(map(str, lines.iloc[:3])) + ", ..." * (len(lines) > 3)
+            text.append(f"  {len(lines):,} {reason} (line{'s' * (len(lines) > 1)} {first})")
+        used = ", ".join(f"{role} = {name}" for role, name in self.columns.items())
+        return "\n".join([*text, *self.notes, f"Columns: {used}."])
+
+
+class Tracks(Mapping[str, Track]):
+    """A read-only mapping from each animal's id to its Track, with the `report` of the reading."""
+
+    def __init__(self, tracks: dict[str, Track], report: Report) -> None:
+        self._tracks, self.report = tracks, report
+
+    def __getitem__(self, animal: str) -> Track:
+        if animal not in self._tracks:
+            raise KeyError(f"No animal {animal!r}. Ids are text, such as {next(iter(self))!r}.")
+        return self._tracks[animal]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tracks)
+
+    def __len__(self) -> int:
+        return len(self._tracks)
+
+    def _summary(self) -> pd.DataFrame:
+        rows = [(len(t), t._given[0], t._given[-1], ", ".join(t.names)) for t in self.values()]
+        return pd.DataFrame(
+            rows, index=list(self), columns=["fixes", "first", "last", "coordinates"]
+        )
+
+    def __repr__(self) -> str:
+        return f"{self._summary().to_string(max_rows=30)}\n{self.report}"
+
+    def _repr_html_(self) -> str:
+        table, report = self._summary().to_html(max_rows=30, border=0), escape(repr(self.report))
+        style = "white-space: pre-wrap"
+        return f'<div class="tex2jax_ignore">{table}<pre style="{style}">{report}</pre></div>'
