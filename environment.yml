@@ -18,7 +18,7 @@ dependencies:
   - pyproj>=3.6
   - scipy>=1.15
   - seaborn>=0.13
-  - statsmodels>=0.14
+  - statsmodels>=0.15
   - threadpoolctl>=3.5
   - tqdm>=4.66
   # the book

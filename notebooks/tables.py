@@ -1,5 +1,6 @@
 """The chapters' tables: read one of the paper's, and show one at a stated precision."""
 
+from html import escape
 from pathlib import Path
 
 import numpy as np
@@ -31,16 +32,32 @@ def show(
     table, columns = pd.DataFrame(table), columns or {}
     if unknown := [name for name in columns if name not in table.columns]:
         raise ValueError(f"The table has no column {unknown}; it has {list(table.columns)}.")
-    text = table.astype(object)
-    for position, (name, column) in enumerate(table.items()):
-        spec = columns.get(name, digits)
-        text.iloc[:, position] = [_format(value, spec) for value in column]
-    index = table.index.names != [None] or not pd.api.types.is_integer_dtype(table.index)
-    if index and table.index.nlevels == 1 and table.columns.names == [None]:
-        text = text.rename_axis(columns=table.index.name, index=None)  # one header row, not two
-    with pd.option_context("display.max_colwidth", None):
-        page = text.to_html(index=index, border=0)
-        display({"text/plain": text.to_string(index=index), "text/html": page}, raw=True)
+    index = table.index
+    numbered = index.names == [None] and pd.api.types.is_integer_dtype(index)
+    labels = [] if numbered else [index.get_level_values(i) for i in range(index.nlevels)]
+    parts = [(level.name, level, "g") for level in labels]
+    parts += [(name, column, columns.get(name, digits)) for name, column in table.items()]
+
+    plain, cells = [], []
+    for name, values, spec in parts:
+        head = " ".join(map(str, name)).strip() if isinstance(name, tuple) else name
+        texts = ["" if head is None else str(head), *(_format(value, spec) for value in values)]
+        words = any(isinstance(value, str) and value[:1].isalpha() for value in values)
+        width = max(map(len, texts))
+        plain.append([text.ljust(width) if words else text.rjust(width) for text in texts])
+        attributes = f'style="text-align: {"left" if words else "right"}"'
+        attributes += ' class="prose"' if width > 50 else ""  # the book wraps only these
+        tags = ["th"] + ["td"] * len(table)
+        cells.append(
+            [
+                f"<{t} {attributes}>{escape(x, False)}</{t}>"
+                for t, x in zip(tags, texts, strict=True)
+            ]
+        )
+    header, *rows = (f"<tr>{''.join(row)}</tr>\n" for row in zip(*cells, strict=True))
+    page = f"<table>\n<thead>{header}</thead>\n<tbody>\n{''.join(rows)}</tbody>\n</table>"
+    text = "\n".join("  ".join(row).rstrip() for row in zip(*plain, strict=True))
+    display({"text/plain": text, "text/html": page}, raw=True)
 
 
 def _format(value: object, spec: int | str) -> str:

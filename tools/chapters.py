@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Iterable
+from itertools import takewhile
 from pathlib import Path
 
 import jupytext
+import yaml
 from nbformat import NotebookNode
 
 ROOT = Path(__file__).resolve().parent.parent
 BANNER = "STAND-IN DATA"
 WIDGET = "application/vnd.jupyter.widget-view+json"
+OPTION = re.compile(r"# ?\| ?(.*)")
 # One thread is the fastest at the chapters' sizes, and lets two chapters run side by side.
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
@@ -82,3 +85,29 @@ def shown_text(cell: NotebookNode) -> str:
         parts.append(output.get("text", ""))
         parts += [v for kind, v in output.get("data", {}).items() if kind.startswith("text/")]
     return "\n".join(parts)
+
+
+def options(cell: NotebookNode) -> dict[str, object]:
+    """The Quarto options in a code cell's first lines. Raises YAMLError if they are malformed."""
+    lines = takewhile(bool, map(OPTION.match, cell.source.splitlines()))
+    found = yaml.safe_load("\n".join(match[1] for match in lines)) or {}
+    if not isinstance(found, dict):
+        raise yaml.YAMLError("expected `name: value`")
+    return found
+
+
+def contents(root: Path) -> list[str]:
+    """The pages that ``_quarto.yml`` lists, in order."""
+    book = yaml.safe_load((root / "_quarto.yml").read_text(encoding="utf-8"))["book"]
+    pages = []
+    for entry in book["chapters"] + book.get("appendices", []):
+        pages += entry["chapters"] if isinstance(entry, dict) else [entry]
+    return pages
+
+
+def slug(heading: str) -> str:
+    """The anchor that Quarto gives a heading."""
+    if explicit := re.search(r"\{#([^\s}]+)", heading):
+        return explicit[1]
+    words = re.sub(r"[^\w\s.-]", "", re.sub(r"\{\..*\}", "", heading).lower()).split()
+    return re.sub(r"^[\W\d_]+", "", "-".join(words))

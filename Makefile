@@ -1,0 +1,51 @@
+# Every target does its own set-up. docs/development.md has the commands for those without make.
+PYTHON ?= python3
+ARGS ?=
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: help lab test lint data notebooks book html bench browser-test
+
+help:
+	@sed -n 's/^\([a-z-]*\):.*## /make \1|/p' Makefile | awk -F'|' '{printf "%-19s%s\n", $$1, $$2}'
+
+$(READY): pyproject.toml
+	@test -x $(BIN)/python || $(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "mifou needs Python 3.11 or later. Name one: make PYTHON=python3.12"; exit 1; }
+	@# Debian's Python cannot put pip in a venv without python3-venv, but its own pip can.
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv || \
+		{ $(PYTHON) -m venv --without-pip .venv && $(PYTHON) -m pip --python $(BIN)/python install pip; }
+	@echo "Installing mifou and its tools into .venv. The first time takes a few minutes."
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[book,dask,dev]"
+	@touch $@
+
+lab: $(READY) ## Open the first chapter in JupyterLab
+	-@$(BIN)/python tools/notebooks.py --sync
+	$(BIN)/python -m jupyterlab --allow-root --ServerApp.root_dir=. $(ARGS) notebooks/01_first_flight.ipynb
+
+test: export OPENBLAS_NUM_THREADS ?= 1
+test: $(READY) ## Run the tests, the chapters and their solutions
+	$(BIN)/python -m pytest --nbval -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: $(READY) ## Check style and types
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+data: $(READY) ## Download the real data
+	$(BIN)/python -c "import mifou; mifou.datasets.download()"
+
+notebooks: $(READY) ## Execute the chapters and store their outputs
+	$(BIN)/python tools/notebooks.py -j 2 $(ARGS)
+
+book: $(READY) ## Render the book with Quarto into _book/
+	$(BIN)/python -m tools.book
+
+html: $(READY) ## Export the book without Quarto into _html/
+	$(BIN)/python -m tools.plain
+
+bench: $(READY) ## Run the benchmarks
+	$(BIN)/python -m benchmarks $(ARGS)
+
+browser-test: $(READY) ## Drive the explorer in JupyterLab, with Chromium
+	$(BIN)/python -m pytest -m browser tests/browser $(ARGS)

@@ -1,0 +1,63 @@
+"""Executing a chapter is repeatable, and loses neither an edit nor a real output."""
+
+import pytest
+
+from tools import chapters, checks, notebooks
+
+
+def printed(book):
+    return chapters.shown_text(book.read().cells[1])
+
+
+def test_a_second_run_changes_no_byte(book):
+    before = book.notebook.read_bytes(), book.twin.read_bytes()
+    assert notebooks.update(book.notebook)[0]
+    assert (book.notebook.read_bytes(), book.twin.read_bytes()) == before
+
+
+def test_widgets_and_progress_bars_are_not_stored(book):
+    assert printed(book).strip() == "total 42"
+    assert book.read().cells[3].outputs == []
+
+
+@pytest.mark.parametrize("edited", [["twin"], ["notebook"], ["twin", "notebook"]], ids="+".join)
+def test_an_edit_reaches_both_files(book, edited):
+    book.replace("[20, 22]", "[20, 29]", *(getattr(book, name) for name in edited))
+    assert notebooks.update(book.notebook)[0]
+    assert "[20, 29]" in book.twin.read_text() and "total 49" in printed(book)
+    assert checks.problems(book.root) == []
+
+
+def test_different_edits_to_both_files_wait_for_a_decision(book):
+    book.replace("Sums", "Totals", book.twin)
+    book.replace("note that", "recall that", book.notebook)
+    before = book.notebook.read_bytes(), book.twin.read_bytes()
+    ok, line = notebooks.update(book.notebook)
+    assert not ok and "--prefer" in line
+    assert (book.notebook.read_bytes(), book.twin.read_bytes()) == before
+    assert notebooks.update(book.notebook, execute=False, prefer="notebook")[0]
+    assert "recall that" in book.twin.read_text()
+
+
+def test_syncing_keeps_outputs_only_of_unchanged_cells(book):
+    book.replace("Sums", "Totals", book.twin)
+    book.replace("IntSlider", "FloatSlider", book.twin)
+    assert notebooks.update(book.notebook, execute=False)[0]
+    assert "total 42" in printed(book)
+    assert checks.problems(book.root) == ["01_sums.ipynb, cell [3]: not executed"]
+
+
+@pytest.mark.parametrize(
+    ("code", "succeeds", "message"),
+    [
+        (f"print('{chapters.BANNER}')", True, "stand-ins"),
+        ("1 / 0", False, "ZeroDivisionError"),
+        ("print('# more', file=open('py/01_sums.py', 'a'), flush=True)", False, "edited while"),
+    ],
+)
+def test_stored_outputs_survive(book, code, succeeds, message):
+    book.replace("total 42", "total as stored", book.notebook)
+    book.replace("ipywidgets.IntSlider()", code, book.twin)
+    ok, line = notebooks.update(book.notebook)
+    assert ok == succeeds and message in line
+    assert "total as stored" in printed(book)

@@ -1,0 +1,83 @@
+"""The package installs and fits outside the checkout, and its dependencies are listed once."""
+
+import ast
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+
+import pytest
+import yaml
+
+from tools.chapters import ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index", "--no-cache-dir"]
+FIT = """
+import sys, numpy as np, mifou, mifou.plots, mifou.widgets
+model = mifou.MifOU(sigma=[2, 3], beta=[7, 5], hurst=[0.8, 0.6], rho=[0.28])
+track = model.simulate(np.arange(60) / 10, seed=1)
+assert mifou.fit(track).llf >= model.loglike(track)
+files = [module.__file__ for name, module in sys.modules.items() if name.startswith("mifou")]
+assert all(file.startswith(sys.argv[1]) for file in files), files
+"""
+
+
+def run(*command, cwd, **environment):
+    done = subprocess.run(
+        command, cwd=cwd, env=os.environ | environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.fixture
+def source(tmp_path):
+    """A copy of the work tree, so that building leaves nothing in the real one."""
+    built = shutil.ignore_patterns(".*", "_book", "_html", "build", "*.egg-info", "__pycache__")
+    copy = shutil.copytree(ROOT, tmp_path / "source", ignore=built)
+    shutil.copy(ROOT / ".gitignore", copy)
+    return copy
+
+
+def assert_installs_and_fits(requirement, folder):
+    site = folder / "site"
+    run(sys.executable, "-m", "pip", "install", *OFFLINE, "--target", site, requirement, cwd=folder)
+    assert [path.name for path in site.iterdir() if path.suffix != ".dist-info"] == ["mifou"]
+    run(sys.executable, "-c", FIT, site, cwd=folder, PYTHONPATH=str(site))
+
+
+def test_a_wheel_imports_and_fits(source, tmp_path):
+    run(sys.executable, "-m", "pip", "wheel", *OFFLINE, source, cwd=tmp_path)
+    (wheel,) = tmp_path.glob("mifou-*-py3-none-any.whl")
+    assert_installs_and_fits(wheel, tmp_path)
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
+def test_an_install_from_git_imports_and_fits(source, tmp_path):
+    identity = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for command in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "All"]):
+        run("git", *identity, *command, cwd=source)
+    assert_installs_and_fits(f"git+{source.as_uri()}", tmp_path)
+
+
+def test_environment_yml_agrees_with_pyproject():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    extras = PROJECT["optional-dependencies"]
+    python = "python" + PROJECT["requires-python"]
+    assert sorted(conda) == sorted([python, "pip", *PROJECT["dependencies"], *extras["book"]])
+    assert pip == {"pip": [f"-e .[{','.join(sorted(extras.keys() - {'book'}))}]"]}
+
+
+def test_the_module_imports_only_what_it_declares():
+    declared = {re.match(r"\w+", line)[0] for line in PROJECT["dependencies"]}
+    declared |= {"IPython", "traitlets"}  # these come with ipywidgets
+    imported = set()
+    for path in (ROOT / "mifou").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.partition(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module.partition(".")[0])
+    assert imported - sys.stdlib_module_names - {"mifou"} <= declared

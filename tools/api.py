@@ -1,0 +1,98 @@
+"""Write the API reference as Markdown, from the numpydoc docstrings of the public names."""
+
+import importlib
+import inspect
+import re
+import textwrap
+from collections.abc import Iterator
+from functools import cache, cached_property
+
+PAGE = "api.qmd"
+MODULES = ["mifou"] + [
+    f"mifou.{name}" for name in ("datasets", "diagnostics", "experiments", "plots", "widgets")
+]
+_LISTS = {"Parameters", "Returns", "Yields", "Raises", "Warns", "Attributes", "See Also"}
+
+
+@cache
+def markdown() -> str:
+    parts = ["# API reference", "This page is generated from the docstrings."]
+    for module in map(importlib.import_module, MODULES):
+        public = {name: getattr(module, name) for name in module.__all__}
+        public = {f"{module.__name__}.{name}": it for name, it in public.items() if callable(it)}
+        rows = [f"| [`{name}`](#{name}) | {_summary(it)} |" for name, it in public.items()]
+        parts += [
+            f"## {module.__name__} {{#{module.__name__}}}",
+            docstring(inspect.getdoc(module) or ""),
+            "\n".join(["| Name | Purpose |", "| ---- | ------ |", *rows]),
+        ]
+        for name, it in public.items():
+            parts += [f"### {name} {{#{name}}}", *_entry(name.rpartition(".")[2], it)]
+            if inspect.isclass(it):
+                parts += _members(name, it)
+    return "\n\n".join(part for part in parts if part) + "\n"
+
+
+def docstring(text: str) -> str:
+    """A numpydoc docstring as Markdown."""
+    opening, *sections = re.split(r"^(\w[\w ]*)\n-{3,}\n", text, flags=re.MULTILINE)
+    parts = [_paragraphs(opening)]
+    for title, body in zip(sections[::2], sections[1::2], strict=True):
+        parts += [f"**{title}**", _items(body) if title in _LISTS else _paragraphs(body)]
+    return "\n\n".join(parts)
+
+
+def _summary(it: object) -> str:
+    return _inline((inspect.getdoc(it) or "").partition("\n\n")[0])
+
+
+def _members(name: str, cls: type) -> Iterator[str]:
+    """The methods and properties of a class. One that it inherits is described only once."""
+    for member in sorted(member for member in dir(cls) if not member.startswith("_")):
+        owner = next(base for base in cls.__mro__ if member in vars(base))
+        if not owner.__module__.startswith("mifou") or hasattr(cls, "_fields"):
+            continue
+        it = getattr(cls, member)
+        if not (inspect.isroutine(it) or isinstance(it, property | cached_property)):
+            continue
+        yield f"#### {cls.__name__}.{member} {{#{name}.{member}}}"
+        yield from _entry(member, it)
+
+
+def _entry(name: str, it: object) -> Iterator[str]:
+    if callable(it) and not (inspect.isclass(it) and issubclass(it, BaseException)):
+        signature = inspect.signature(it)
+        parameters = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+        parameters = [p for p in parameters if p.name != "self"]
+        call = f"{name}{inspect.Signature(parameters)}"
+        yield f"```python\n{textwrap.fill(call, 80, subsequent_indent='    ')}\n```"
+    yield docstring(inspect.getdoc(it) or "")
+
+
+def _items(body: str) -> str:
+    lines = []
+    for head, description in re.findall(r"^(\S.*)((?:\n+ .*)*)", body, re.MULTILINE):
+        name, _, kind = head.partition(" : ")
+        kind = f" ({_inline(kind)})" if kind else ""
+        description = f": {_inline(description)}" if description else ""
+        lines.append(f"- `{name.replace('`', '')}`{kind}{description}")
+    return "\n".join(lines)
+
+
+def _paragraphs(body: str) -> str:
+    parts = []
+    for block in filter(str.strip, re.split(r"\n\s*\n", body.strip("\n"))):
+        if block.startswith((">>>", "  ")):
+            language = "python" if block.lstrip().startswith(">>>") else ""
+            parts.append(f"```{language}\n{textwrap.dedent(block)}\n```")
+        else:
+            parts += [_inline(item) for item in re.split(r"\n(?=- )", re.sub("::$", ":", block))]
+    return "\n\n".join(parts)
+
+
+def _inline(text: str) -> str:
+    """One line of Markdown, in which only code spans keep a special meaning."""
+    text = re.sub(r":\w+:`~?", "`", " ".join(text.split())).replace("``", "`")
+    pieces = re.split(r"(`[^`]+`)", text)
+    pieces[::2] = [re.sub(r"([\\*_$@<>\[\]^~|#])", r"\\\1", piece) for piece in pieces[::2]]
+    return "".join(pieces)

@@ -1,0 +1,120 @@
+"""Render the stored outputs with Quarto, and fail on what Quarto itself lets through."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Iterator
+from html.parser import HTMLParser
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import yaml
+
+from tools import api, chapters, checks
+
+NO_QUARTO = "Quarto is not on PATH and quarto-cli could not be installed: use `make html` instead."
+
+
+def find_quarto() -> str | None:
+    """The Quarto on PATH, else that of the quarto-cli package, which is installed if need be."""
+    path = os.pathsep.join([os.environ.get("PATH", ""), sysconfig.get_path("scripts")])
+    if not shutil.which("quarto", path=path):
+        subprocess.run([sys.executable, "-m", "pip", "install", "quarto-cli"], capture_output=True)
+    return shutil.which("quarto", path=path)
+
+
+def unknown_options(root: Path, quarto: str) -> Iterator[str]:
+    """The keys of ``_quarto.yml`` that appear nowhere in this Quarto's schemas."""
+
+    def keys(node: object) -> Iterator[str]:
+        if isinstance(node, dict):
+            yield from node
+            yield from keys(list(node.values()))
+        elif isinstance(node, list):
+            for child in node:
+                yield from keys(child)
+
+    paths = subprocess.run([quarto, "--paths"], capture_output=True, text=True, check=True)
+    share = Path(paths.stdout.strip().splitlines()[-1])
+    schemas = share / "editor" / "tools" / "yaml" / "yaml-intelligence-resources.json"
+    known = schemas.read_text(encoding="utf-8")
+    for key in keys(yaml.safe_load((root / "_quarto.yml").read_text(encoding="utf-8"))):
+        if json.dumps(key) not in known:
+            yield f"_quarto.yml: Quarto has no option {key!r}"
+
+
+class Page(HTMLParser):
+    """The anchors, links, resources and classes of an HTML file."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self.ids: set[str] = set()
+        self.classes: set[str] = set()
+        self.links: list[str] = []
+        self.resources: list[str] = []
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        values = {name: value or "" for name, value in attrs}
+        self.ids.add(values.get("id", ""))
+        self.classes.update(values.get("class", "").split())
+        if address := values.get("href") or values.get("src"):
+            (self.links if tag == "a" else self.resources).append(address)
+
+
+def site_problems(site: Path, pages: list[str]) -> Iterator[str]:
+    """What is wrong with the HTML rendered from ``pages``."""
+    site = site.resolve()
+    paths = [(site / page).with_suffix(".html") for page in pages]
+    yield from (f"{path.name}: was not rendered" for path in paths if not path.exists())
+    parsed = {path: Page(path) for path in paths if path.exists()}
+    for path, page in parsed.items():
+        if "quarto-unresolved-ref" in page.classes:
+            yield f"{path.name}: has an unresolved cross-reference"
+        if "math" in page.classes:  # Pandoc's fallback where it can make no MathML
+            yield f"{path.name}: has math left as TeX"
+        for address in dict.fromkeys(page.links + page.resources):
+            url = urlsplit(address)
+            target = (path.parent / unquote(url.path)).resolve() if url.path else path
+            if url.scheme or url.netloc:
+                if url.netloc and address in page.resources:
+                    yield f"{path.name}: loads {address} from the network"
+            elif not (target.exists() and target.is_relative_to(site)):
+                yield f"{path.name}: dead link {address}"
+            elif target in parsed and unquote(url.fragment) not in parsed[target].ids:
+                yield f"{path.name}: no such anchor as {address}"
+    for path in site.rglob("*.css"):
+        if re.search(r"""(url\(|@import)\s*["']?(https?:)?//""", path.read_text(encoding="utf-8")):
+            yield f"{path.name}: loads a style or font from the network"
+
+
+def render(root: Path, quarto: str) -> list[str]:
+    """Render the book at ``root`` into ``_book/``, and return what is wrong with it."""
+    (root / api.PAGE).write_text(api.markdown(), encoding="utf-8")
+    shutil.rmtree(root / "_book", ignore_errors=True)  # a stale page would hide a dropped one
+    run = subprocess.run([quarto, "render"], cwd=root, capture_output=True, encoding="utf-8")
+    log = re.sub(r"\x1b\[[\d;]*m", "", run.stdout + run.stderr)
+    if run.returncode:
+        return [f"Quarto failed:\n{log}"]
+    found = re.findall(r"^\W*(?:WARN|ERROR).*", log, re.MULTILINE)
+    found += unknown_options(root, quarto)
+    return found + list(site_problems(root / "_book", chapters.contents(root)))
+
+
+def main(root: Path = chapters.ROOT) -> str | None:
+    """Build the book. Returns why it failed, if it did."""
+    quarto = find_quarto()
+    if quarto is None:
+        return NO_QUARTO
+    if found := checks.problems(root) or render(root, quarto):
+        return "\n".join(found)
+    print("The book is at _book/index.html")
+    return None
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,180 @@
+"""Find the faults of the stored book that need no execution, and that Quarto lets through."""
+
+import re
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import yaml
+from nbformat import NotebookNode
+
+from tools import api, chapters
+
+_CELL_OPTIONS = {"label", "fig-cap", "fig-alt", "tbl-cap", "include", "echo", "output"}
+_CELL_OPTIONS |= {"code-fold", "code-summary", "column"}
+_BAD_OUTPUT = {
+    "the stand-in banner": chapters.BANNER,
+    "a local path": r"(?<![\w.:/<-])/(home|Users|root|tmp|var|opt|usr|mnt|work)/|\b[A-Z]:\\\w",
+    "an object's address": r" at 0x[0-9a-fA-F]+",
+}
+_QUARTO_ONLY = r"(?<![\w/])@(?:fig|tbl|sec|eq)-[\w-]+|\[@\w+|\{#[\w-]+\}|^:::"
+_BAD_MATH = r"\\(?:tag|label|rm|bf|newcommand|def)\b|\A\$\s|\s\$\Z"
+_FENCE = re.compile(r"^[ >]*(`{3,}).*?^[ >]*\1", re.DOTALL | re.MULTILINE)
+_MATH = re.compile(r"\$\$.+?\$\$|(?<!\\)\$[^$]+\$", re.DOTALL)
+
+
+def _stored(root: Path) -> Iterator[tuple[str, NotebookNode]]:
+    for path in sorted((root / "notebooks").glob("*.ipynb")):
+        yield path.name, nbformat.read(path, as_version=4)
+
+
+def _cells(root: Path) -> Iterator[tuple[str, int, NotebookNode]]:
+    for name, notebook in _stored(root):
+        for count, cell in enumerate(chapters.code_cells(notebook), 1):
+            yield f"{name}, cell [{count}]", count, cell
+
+
+def _without_code(markdown: str) -> str:
+    return re.sub(r"(`+)[^`]+\1", "code", _FENCE.sub("", markdown))
+
+
+def twins(root: Path) -> Iterator[str]:
+    for path in chapters.find(root):
+        cure = f"run `python tools/notebooks.py {path.name[:2]}`"
+        if not (path.exists() and chapters.twin_of(path).exists()):
+            yield f"{path.name}: the notebook or its twin is missing; {cure}"
+        elif chapters.inputs(chapters.read_twin(path)) != chapters.inputs(nbformat.read(path, 4)):
+            yield f"{path.name}: differs from its twin; {cure}"
+        if path.with_suffix(".py").exists():
+            yield f"{path.name}: Quarto drops a notebook with a script of its name beside it"
+
+
+def contents(root: Path) -> Iterator[str]:
+    listed = chapters.contents(root)
+    for path in chapters.find(root):
+        if f"notebooks/{path.name}" not in listed:
+            yield f"{path.name}: not listed in _quarto.yml"
+    for page in listed:
+        if page != api.PAGE and not (root / page).exists():
+            yield f"{page}: listed in _quarto.yml, but missing"
+
+
+def execution(root: Path) -> Iterator[str]:
+    for where, count, cell in _cells(root):
+        if cell.execution_count is None:
+            yield f"{where}: not executed"
+        elif cell.execution_count != count:
+            yield f"{where}: not executed in order from a fresh kernel"
+
+
+def outputs(root: Path) -> Iterator[str]:
+    for name, notebook in _stored(root):
+        if "widgets" in notebook.metadata:
+            yield f"{name}: stores widget state"
+    for where, _, cell in _cells(root):
+        for output in cell.outputs:
+            if output.output_type == "error":
+                yield f"{where}: stores an error, {output.ename}"
+            elif output.get("name") == "stderr":
+                yield f"{where}: stores a warning, {output.text.strip()[:200]!r}"
+            elif chapters.WIDGET in output.get("data", {}):
+                yield f"{where}: stores a widget"
+        text = chapters.shown_text(cell)
+        if str(root) in text:
+            yield f"{where}: stores a local path"
+        for fault, pattern in _BAD_OUTPUT.items():
+            if re.search(pattern, text):
+                yield f"{where}: stores {fault}"
+
+
+def markup(root: Path) -> Iterator[str]:
+    for name, notebook in _stored(root):
+        text = _without_code(chapters.prose(notebook))
+        if len(re.findall(r"^# ", text, re.MULTILINE)) != 1 or not text.startswith("# "):
+            yield f"{name}: must start with its only `# Title`"
+        if any(cell.cell_type == "raw" for cell in notebook.cells):
+            yield f"{name}: has a raw cell, such as a YAML title"
+        for found in re.findall(_QUARTO_ONLY, _MATH.sub("", text), re.MULTILINE):
+            yield f"{name}: JupyterLab shows {found!r} literally"
+        for math in _MATH.findall(text):
+            if re.search(_BAD_MATH, math):
+                yield f"{name}: the book cannot render the math {math!r}"
+
+    labels: Counter[object] = Counter()
+    for where, _, cell in _cells(root):
+        try:
+            options = chapters.options(cell)
+        except yaml.YAMLError:
+            yield f"{where}: its options are not YAML; put the caption in double quotes"
+            continue
+        for option in sorted(options.keys() - _CELL_OPTIONS):
+            yield f"{where}: unknown option {option!r}"
+        figures = sum("image/png" in output.get("data", {}) for output in cell.outputs)
+        label = str(options.get("label", ""))
+        if figures and not (label.startswith("fig-") and options.get("fig-cap")):
+            yield f"{where}: a figure needs `label: fig-…` and `fig-cap`"
+        if figures > 1:
+            yield f"{where}: shows {figures} figures; assign what the plot function returns"
+        labels[label] += 1
+        if label and labels[label] > 1:
+            yield f"{where}: repeats the label {label}"
+
+
+def exercises(root: Path) -> Iterator[str]:
+    for name, notebook in _stored(root):
+        tested = len(chapters.solutions(notebook))
+        if len(re.findall(r"<summary>\s*Solution", chapters.prose(notebook))) > tested:
+            yield f"{name}: a solution has no `python` fence, or no closing </details>"
+        elif not tested and "ledger" not in name:
+            yield f"{name}: has no exercise with a folded solution"
+
+
+def links(root: Path) -> Iterator[str]:
+    def read(path: Path) -> str:
+        if path == root / api.PAGE:
+            return api.markdown()
+        if path.suffix == ".ipynb":
+            return chapters.prose(nbformat.read(path, as_version=4))
+        return path.read_text(encoding="utf-8")
+
+    def anchors(path: Path) -> set[str]:
+        text = read(path)
+        headings = re.findall(r"^#+ (.*)", _FENCE.sub("", text), re.MULTILINE)
+        found = {chapters.slug(heading) for heading in headings}
+        if path.suffix == ".md":  # forges drop the dots that Quarto keeps
+            found = {anchor.replace(".", "") for anchor in found}
+        elif path.suffix == ".ipynb":
+            sources = "\n".join(cell.source for cell in nbformat.read(path, 4).cells)
+            found |= set(re.findall(r"^# ?\| *label: *(\S+)", sources, re.MULTILINE))
+        return found
+
+    root = root.resolve()
+    for pattern in ("*.md", "*.qmd", "docs/*.md", "notebooks/*.ipynb", "notebooks/*/*.md"):
+        for page in sorted(set(root.glob(pattern)) - {root / api.PAGE}):
+            text = _MATH.sub("", _without_code(read(page)))
+            for link in re.findall(r'(?:\]\(|(?:href|src)=")([^\s)"]+)', text):
+                url = urlsplit(link)
+                if url.scheme:
+                    continue
+                target = (page.parent / unquote(url.path)).resolve() if url.path else page
+                if not (target.exists() or target == root / api.PAGE):
+                    yield f"{page.name}: dead link {link}"
+                elif url.fragment and unquote(url.fragment) not in anchors(target):
+                    yield f"{page.name}: no such heading as {link}"
+
+
+CHECKS = [twins, contents, execution, outputs, markup, exercises, links]
+
+
+def problems(root: Path) -> list[str]:
+    return [problem for check in CHECKS for problem in check(root)]
+
+
+if __name__ == "__main__":
+    starts = tuple(number.zfill(2) for number in sys.argv[1:]) or ""
+    found = [problem for problem in problems(chapters.ROOT) if problem.startswith(starts)]
+    print("\n".join(found) or "No problems.")
+    sys.exit(bool(found))

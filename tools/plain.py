@@ -1,0 +1,80 @@
+"""Export the stored book with nbconvert, for those who have no Quarto."""
+
+import html
+import os
+import re
+import shutil
+from pathlib import Path
+
+import nbformat
+from nbconvert import HTMLExporter
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell, new_notebook
+
+from tools import api, chapters
+
+STYLE = """<style>
+main, nav { max-width: 60rem; margin: auto; }
+nav { padding: 0.5rem 0; font: 15px/1.6 sans-serif; }
+nav a { color: #0b5d8f; }
+.jp-InputPrompt, .jp-OutputPrompt, .jp-Collapser { display: none !important; }
+.jp-RenderedMarkdown { font-size: 16px !important; }
+.jp-RenderedMarkdown :is(td, th) { text-align: left !important; }
+</style>"""
+
+
+def read(root: Path, page: str) -> NotebookNode:
+    """A page as a notebook: hidden cells left out, and captions put below their outputs."""
+    if page.endswith(".qmd"):
+        text = api.markdown() if page == api.PAGE else (root / page).read_text(encoding="utf-8")
+        notebook = new_notebook(cells=[new_markdown_cell(text)])
+    else:
+        notebook = nbformat.read(root / page, as_version=4)
+    cells = []
+    for cell in notebook.cells:
+        if cell.cell_type != "code":
+            cells.append(cell)
+        elif not chapters.is_hidden(cell):
+            options = chapters.options(cell)
+            lines = cell.source.splitlines()
+            cell.source = "\n".join(line for line in lines if not chapters.OPTION.match(line))
+            cells.append(cell)
+            if caption := options.get("fig-cap") or options.get("tbl-cap"):
+                cells.append(new_markdown_cell(f'> <a id="{options.get("label")}"></a>{caption}'))
+    notebook.cells = cells
+    return notebook
+
+
+def export(root: Path) -> Path:
+    """Write every page into ``_html/``, each under a folded table of contents."""
+    site = root / "_html"
+    shutil.rmtree(site, ignore_errors=True)
+    notebooks = {page: read(root, page) for page in chapters.contents(root)}
+    titles = {
+        page: re.sub(r"^# | \{.*\}$", "", chapters.prose(notebook).splitlines()[0])
+        for page, notebook in notebooks.items()
+    }
+    exporter = HTMLExporter(exclude_anchor_links=True, require_js_url="")
+    for page, notebook in notebooks.items():
+        path = (site / page).with_suffix(".html")
+        up = "../" * page.count("/")
+        items = [f'<li><a href="{up}{to}">{html.escape(titles[to])}</a></li>' for to in titles]
+        nav = f"<nav><details><summary>Contents</summary><ul>{''.join(items)}</ul></details></nav>"
+        text, _ = exporter.from_notebook_node(notebook, {"metadata": {"name": titles[page]}})
+        text = text.replace("</head>", STYLE + "</head>").replace("<main>", nav + "<main>")
+        text = re.sub(r'(href="[^":]*)\.(?:ipynb|qmd)(?=[#"])', r"\1.html", text)
+        text = re.sub(r"<(h\d) id=\"[^\"]*\">(.*?)</\1>", _heading, text)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+    return site
+
+
+def _heading(match: re.Match[str]) -> str:
+    """Give a heading the anchor that it has in the Quarto book, which links expect."""
+    tag, title = match.groups()
+    anchor = chapters.slug(html.unescape(re.sub("<.*?>", "", title)))
+    return f'<{tag} id="{anchor}">{re.sub(r" [{][.#].*[}]$", "", title)}</{tag}>'
+
+
+if __name__ == "__main__":
+    print(f"The book is at {os.path.relpath(export(chapters.ROOT) / 'index.html')}")
