@@ -1,0 +1,39 @@
+"""The figures of the book, for any track, model or fit.
+
+Call `theme` once for the book's look. A plot that always has one panel returns its Axes, and the
+others return their Figure. Pass ``ax=`` (see `panels`) wherever the data fill just one panel.
+Labels are plain text, never mathtext. Axes take their units from the names of the coordinates:
+``lon`` and ``lat`` are degrees; ``east``, ``north`` and ``alt`` are km; their time is minutes.
+"""
+
+from ._diagnostics import acf, dfa, rates, rolling, roses, stationarity
+from ._general import boxes, lines, matrix
+from ._inference import intervals, msd, ranking, residuals, sections
+from ._models import covariance_sections, ellipse, increment_decay
+from ._style import panels, theme
+from ._tracks import bands, coordinates, track
+
+__all__ = [
+    "acf",
+    "bands",
+    "boxes",
+    "coordinates",
+    "covariance_sections",
+    "dfa",
+    "ellipse",
+    "increment_decay",
+    "intervals",
+    "lines",
+    "matrix",
+    "msd",
+    "panels",
+    "ranking",
+    "rates",
+    "residuals",
+    "rolling",
+    "roses",
+    "sections",
+    "stationarity",
+    "theme",
+    "track",
+]

@@ -1,0 +1,122 @@
+"""Figures that fit any numbers: labelled lines, matrices and box plots."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from . import _style as style
+
+_BOX: dict[str, Any] = {
+    "widths": 0.6,
+    "patch_artist": True,
+    "boxprops": {"facecolor": style.PALETTE[5], "edgecolor": style.INK},
+    "medianprops": {"color": style.INK},
+    "flierprops": {"markersize": 2},
+}
+
+
+def lines(
+    x: ArrayLike | None,
+    curves: Mapping[Any, Any],
+    *,
+    points: Mapping[Any, Any] | None = None,
+    guides: Mapping[Any, Any] | None = None,
+    xlabel: str = "",
+    ylabel: str = "",
+    title: str = "",
+    log: str = "",
+    marker: str = "",
+    ax: Axes | None = None,
+) -> Axes:
+    """Labelled lines in one panel.
+
+    Parameters
+    ----------
+    x : array or None
+        The shared abscissa; None if every series brings its own.
+    curves, points, guides : mapping of label to series
+        Drawn as coloured lines, as dots in the same order of colours, and as dark broken lines.
+        A series is an array of y, a number (a level) or a tuple ``(x, y)``. The legend leaves
+        out the label "", and points that share the label of a curve.
+    log : {"", "x", "y", "xy"}
+        The axes with a logarithmic scale.
+    marker : str
+        A matplotlib marker for the curves, such as "o".
+    """
+    ax = style.single(ax)
+    groups: list[tuple[Any, list[dict[str, Any]]]] = [
+        (curves, [{"color": c, "marker": marker} for c in style.PALETTE]),
+        (points, [{"color": c, "marker": "o", "linestyle": ""} for c in style.PALETTE]),
+        (guides, [style.GUIDE | {"linestyle": dashes} for dashes in ("--", ":", "-.")]),
+    ]
+    for group, looks in groups:
+        for (name, series), look in zip((group or {}).items(), cycle(looks)):
+            xy: Any = series if isinstance(series, tuple) else (x, series)
+            if np.ndim(xy[1]) == 0:
+                drawn = [ax.axhline(xy[1], **look)]
+            else:
+                drawn = ax.plot(*xy, markersize=4, **look)
+            if str(name) and not (group is points and name in curves):
+                drawn[0].set_label(str(name))
+    style.plain_log(ax, log)
+    style.describe(ax, xlabel, ylabel, title)
+    style.legend(ax)
+    return ax
+
+
+def matrix(values: ArrayLike, *, label: str = "", title: str = "", ax: Axes | None = None) -> Axes:
+    """A matrix as an image: red where positive, blue where negative. `label` names the scale."""
+    ax, array = style.single(ax), np.asarray(values, dtype=float)
+    limit = np.nanmax(np.abs(array))
+    image = ax.imshow(array, cmap="RdBu_r", vmin=-limit, vmax=limit, interpolation="nearest")
+    style.figure_of(ax).colorbar(image, ax=ax, label=style.text(label), shrink=0.85)
+    ax.grid(False)
+    style.describe(ax, "column", "row", title)
+    return ax
+
+
+def boxes(
+    frame: pd.DataFrame,
+    x: str,
+    y: str,
+    *,
+    by: str | list[str] | None = None,
+    truth: str | None = None,
+    columns: int = 4,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """Box plots of Monte Carlo results: column `y` for each value of column `x`.
+
+    There is a panel for each value of the column or columns `by`, in rows of `columns`. The
+    column named by `truth` holds the true values, which are drawn as dashed lines.
+    """
+    keys = [by] if isinstance(by, str) else by or []
+    data = frame.assign(_all=0)
+    for key, part, panel in style.facets(data, keys or ["_all"], ax, columns=columns):
+        for at, (value, box) in enumerate(part.groupby(x, sort=False)):
+            missing = f"\n{box[y].isna().sum()} missing" if box[y].hasnans else ""
+            tick = style.text(_short(value) + missing)
+            panel.boxplot(box[y].dropna(), positions=[at], tick_labels=[tick], **_BOX)
+            if truth is not None:
+                level = box[truth].iloc[0]
+                panel.hlines(level, at - 0.5, at + 0.5, style.PALETTE[1], "dashed", zorder=3)
+        names = [
+            style.parameter_label(v) if isinstance(v, str) else f"{k} = {_short(v)}"
+            for k, v in zip(map(style.parameter_label, keys), key, strict=False)
+        ]
+        style.describe(panel, xlabel or x, ylabel or y, "\n".join(names))
+    return style.figure_of(panel)
+
+
+def _short(value: object) -> str:
+    return f"{value:.3g}" if isinstance(value, float) else style.parameter_label(value)

@@ -1,0 +1,170 @@
+"""What a fit says: likelihood curves, intervals, rankings and checks of the model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy import stats
+
+from mifou import diagnostics
+from mifou.tracks import Track
+
+from . import _style as style
+from ._diagnostics import correlogram
+
+_Frames = pd.DataFrame | Mapping[Any, pd.DataFrame]
+_Values = pd.Series | Mapping[str, float]
+
+
+def sections(
+    frames: _Frames,
+    kind: str = "deviance",
+    *,
+    alpha: float = 0.05,
+    truth: _Values | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """Likelihood curves from ``fit.section`` or ``fit.profile``, a panel per parameter.
+
+    Parameters
+    ----------
+    frames : DataFrame, or mapping of label to DataFrame
+        Columns parameter, value and deviance. Concatenate frames to draw several parameters.
+    kind : {"deviance", "likelihood"}
+        The likelihood is drawn relative to its maximum, as exp(-deviance / 2).
+    alpha : float
+        The dashed line cuts each curve at the ends of its 1 - `alpha` interval.
+    truth : mapping of parameter to value, optional
+    """
+    if kind not in ("deviance", "likelihood"):
+        raise ValueError(f"kind must be 'deviance' or 'likelihood', not {kind!r}")
+    height = (lambda d: d) if kind == "deviance" else (lambda d: np.exp(-d / 2))
+    cut, table = stats.chi2.ppf(1 - alpha, 1), _stacked(frames)
+    looks = dict(zip(table["_label"].unique(), _looks(), strict=False))
+    for index, (name, part, panel) in enumerate(style.facets(table, "parameter", ax, height=2.1)):
+        for label, curve in part.sort_values("value").groupby("_label", sort=False):
+            panel.plot(curve["value"], height(curve["deviance"]), label=label, **looks[label])
+        panel.axhline(height(cut), label=f"{100 * (1 - alpha):g}% cut", **style.GUIDE)
+        if truth is not None and name in truth:
+            panel.axvline(truth[name], color=style.INK, linestyle=":", label="true value")
+        panel.set_ylim((0, 2 * cut) if kind == "deviance" else (0, 1.05))
+        panel.locator_params(nbins=4)
+        ylabel = "deviance" if kind == "deviance" else "relative likelihood"
+        style.describe(panel, style.parameter_label(name), ylabel if index % 3 == 0 else "")
+        if index == 0:
+            style.legend(panel, above=ax is None)
+    return style.figure_of(panel)
+
+
+def intervals(
+    frames: _Frames,
+    *,
+    estimate: _Values | None = None,
+    truth: _Values | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """Intervals side by side, a panel per parameter.
+
+    `frames` is a result of ``fit.conf_int`` (indexed by parameter, with columns lower and upper),
+    or a mapping of label to such results. `estimate` and `truth` map parameters to values.
+    """
+    table = _stacked(frames).rename_axis("parameter").reset_index()
+    labels = list(table["_label"].unique())
+    layout: dict[str, Any] = {"height": 0.9 + 0.22 * len(labels), "sharey": True}
+    for index, (name, part, panel) in enumerate(style.facets(table, "parameter", ax, **layout)):
+        for label, lower, upper in part[["_label", "lower", "upper"]].to_numpy():
+            row = labels.index(label)
+            if np.isfinite([lower, upper]).all():
+                colour = style.PALETTE[row % len(style.PALETTE)]
+                panel.hlines(row, lower, upper, colour, linewidth=4)
+            else:
+                place = panel.get_yaxis_transform()
+                panel.text(0.5, row, "no finite interval", transform=place, ha="center")
+        for values, dashes, what in [(estimate, "-", "estimate"), (truth, ":", "true value")]:
+            if values is not None and name in values:
+                panel.axvline(values[name], color=style.INK, linestyle=dashes, lw=1, label=what)
+        panel.set_yticks(range(len(labels)), [style.text(label) for label in labels])
+        panel.set_ylim(len(labels) - 0.4, -0.6)
+        panel.locator_params(axis="x", nbins=4)
+        style.describe(panel, style.parameter_label(name))
+        if index == 0:
+            style.legend(panel, above=ax is None)
+    return style.figure_of(panel)
+
+
+def ranking(
+    table: pd.DataFrame,
+    column: str = "delta",
+    top: int = 10,
+    *,
+    title: str = "",
+    ax: Axes | None = None,
+) -> Axes:
+    """The first `top` rows of ``ranking.table`` as bars of `column`, "delta" or "weight"."""
+    best = table.head(top)
+    ax = style.single(ax, height=1 + 0.28 * len(best))
+    rows, values = np.arange(len(best)), best[column].to_numpy(dtype=float)
+    bars = ax.barh(rows, np.where(np.isfinite(values), values, 0), 0.65, color=style.PALETTE[0])
+    ax.bar_label(bars, [f"{v:.2f}" if np.isfinite(v) else "failed" for v in values], padding=3)
+    ax.set_yticks(rows, [style.text(model) for model in best["model"]])
+    ax.set_ylim(len(best) - 0.4, -0.6)
+    ax.margins(x=0.15)
+    ax.grid(False, axis="y")
+    names = {"delta": "Δ from the best model", "weight": "weight"}
+    style.describe(ax, names.get(column, column), title=title)
+    return ax
+
+
+def residuals(frame: pd.DataFrame, lags: int = 20) -> Figure:
+    """Normal quantiles and autocorrelations of ``fit.residuals()``, a column per coordinate.
+
+    Under the model the points follow the diagonal, and most bars stay within the dashed bounds.
+    """
+    groups = list(frame.groupby("coordinate", sort=False))
+    figure, axes = style.panels(2 * len(groups), columns=max(2, len(groups)), height=2.6)
+    for k, (key, part) in enumerate(groups):
+        name, values, n = str(key), part["residual"].to_numpy(), len(part)
+        normal = stats.norm.ppf((np.arange(n) + 0.5) / n)
+        axes[k].plot(normal, np.sort(values), ".", color=style.colour(name), markersize=4)
+        axes[k].axline((0, 0), slope=1, **style.GUIDE)
+        style.describe(axes[k], "normal quantile", "residual", style.label(name, unit=""))
+        table = diagnostics.acf(Track(np.arange(n), {"e": values}), min(lags, n - 1), [0])
+        correlogram(axes[len(groups) + k], table.assign(coordinate=name), "")
+    return figure
+
+
+def msd(frames: _Frames, *, ax: Axes | None = None) -> Figure:
+    """Empirical mean squared displacement (dots) against a model's (line), from ``fit.msd()``.
+
+    A mapping of label to frame compares several models of the same track.
+    """
+    table = _stacked(frames)
+    for index, (name, part, panel) in enumerate(style.facets(table, "coordinate", ax, height=3)):
+        curves = list(part.groupby("_label", sort=False))
+        seen = curves[0][1]
+        panel.plot(seen["lag"], seen["empirical"], "o", color=style.GREY, ms=4, label="empirical")
+        for (label, curve), look in zip(curves, _looks(), strict=False):
+            look["color"] = style.colour(name)
+            panel.plot(curve["lag"], curve["model"], label=label or "model", **look)
+        style.plain_log(panel, "xy")
+        lag = style.time_label(name).replace("time", "lag")
+        style.describe(panel, lag, style.label(name, "MSD", "{}²"))
+        if index == 0:
+            style.legend(panel)
+    return style.figure_of(panel)
+
+
+def _stacked(frames: _Frames) -> pd.DataFrame:
+    group = {"": frames} if isinstance(frames, pd.DataFrame) else frames
+    return pd.concat([frame.assign(_label=str(label)) for label, frame in group.items()])
+
+
+def _looks() -> Any:
+    pairs = zip(cycle(style.PALETTE), cycle(["-", "--", "-.", ":"]))
+    return ({"color": colour, "linestyle": dashes} for colour, dashes in pairs)

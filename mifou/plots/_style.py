@@ -1,0 +1,143 @@
+"""The theme, the colours, the labels and the panel layout that all figures share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+import seaborn as sns
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colour-blind-safe set, with a dark grey for its yellow.
+PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#444444"]
+INK, GREY = "#222222", "#8A8A8A"
+GUIDE: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 1}
+_COORDINATES = {  # name: position in the palette, label, unit
+    "lon": (0, "longitude", "°"),
+    "lat": (1, "latitude", "°"),
+    "alt": (2, "altitude", "km"),
+    "east": (0, "east", "km"),
+    "north": (1, "north", "km"),
+    "x": (0, "x", ""),
+    "y": (1, "y", ""),
+    "z": (2, "z", ""),
+}
+_GREEK = {"sigma": "σ", "beta": "β", "hurst": "H", "rho": "ρ"}
+_WIDTH = 8.0  # inches: the text column of the book
+
+
+def theme() -> None:
+    """Set the book's seaborn theme for every later figure. Nothing else changes global state."""
+    settings = {
+        "figure.dpi": 100,
+        "figure.constrained_layout.w_pad": 0.08,
+        "figure.constrained_layout.h_pad": 0.06,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.formatter.useoffset": False,
+        "grid.color": "#EAEAEA",
+        "legend.frameon": False,
+    }
+    sns.set_theme("paper", "whitegrid", PALETTE, font="DejaVu Sans", font_scale=1.1, rc=settings)
+
+
+def panels(
+    count: int, columns: int = 3, height: float = 2.7, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` empty panels, to hand to other plots as ``ax=``.
+
+    Rows hold at most `columns` panels and are `height` inches tall. Other `options`, such as
+    ``sharey=True``, go to matplotlib's ``subplots``.
+    """
+    if count < 1:
+        raise ValueError("there is nothing to draw: the data have no rows")
+    columns = min(count, columns)
+    rows = math.ceil(count / columns)
+    figure = plt.figure(figsize=(_WIDTH, rows * height), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]
+
+
+def single(ax: Axes | None, height: float = 3.8) -> Axes:
+    """The caller's panel, or a new one."""
+    return ax or plt.figure(figsize=(6.4, height), layout="constrained").add_subplot()
+
+
+def facets(
+    frame: pd.DataFrame, by: str | list[str], ax: Axes | None = None, **layout: Any
+) -> Iterator[tuple[Any, pd.DataFrame, Axes]]:
+    """Each group of `frame`, in order of appearance, with its key and a panel of its own."""
+    groups = list(frame.groupby(by, sort=False, dropna=False))
+    if ax is not None and len(groups) != 1:
+        raise ValueError(f"ax= holds one panel, but {by} takes {len(groups)} values: select one")
+    axes = [ax] if ax else panels(len(groups), **layout)[1]
+    for (key, part), panel in zip(groups, axes, strict=True):
+        yield key, part, panel
+
+
+def figure_of(ax: Axes) -> Figure:
+    """The whole figure that a panel belongs to."""
+    return ax.figure.figure
+
+
+def text(value: object) -> str:
+    """A label that is shown as typed: matplotlib would read ``$...$`` as mathematics."""
+    return str(value).replace("$", r"\$")
+
+
+def describe(ax: Axes, xlabel: object = "", ylabel: object = "", title: object = "") -> None:
+    """Set the labels of a panel, as plain text."""
+    ax.set(xlabel=text(xlabel), ylabel=text(ylabel), title=text(title))
+
+
+def legend(ax: Axes, above: bool = False) -> None:
+    """A legend of what is labelled in `ax`: inside it, or above the whole figure."""
+    drawn = [*ax.patches, *ax.collections, *ax.lines]  # unlabelled ones are "_child0" and so on
+    handles = [a for a in drawn if not str(a.get_label() or "_child").startswith("_child")]
+    labels = [text(handle.get_label()) for handle in handles]
+    if handles and above:
+        columns = min(len(handles), 5)
+        figure_of(ax).legend(handles, labels, loc="outside upper center", ncols=columns)
+    elif handles:
+        ax.legend(handles, labels, loc="best")
+
+
+def plain_log(ax: Axes, which: str) -> None:
+    """Log scales on the axes named in `which` ("x", "y" or "xy"), with readable ticks."""
+    for name in which:
+        ax.set(**{f"{name}scale": "log"})
+        axis = ax.xaxis if name == "x" else ax.yaxis
+        low, high = axis.get_view_interval()
+        if high < 200 * low:  # too few powers of ten to read the scale from
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def colour(name: str) -> str:
+    """The fixed colour of a coordinate."""
+    return PALETTE[_COORDINATES[name][0] if name in _COORDINATES else -1]
+
+
+def label(name: str, quantity: str = "", unit: str = "{}") -> str:
+    """A coordinate's axis label; `unit` is a pattern around its own unit, such as "{}/min"."""
+    _, long, own = _COORDINATES.get(name, (0, name, ""))
+    return f"{long} {quantity}".strip() + (f" ({unit.format(own)})" if own and unit else "")
+
+
+def time_label(name: str) -> str:
+    """Real coordinates come with time in minutes; the time of others has no known unit."""
+    return "time (min)" if _COORDINATES.get(name, (0, "", ""))[2] else "time"
+
+
+def parameter_label(name: object) -> str:
+    """``sigma[lon]`` as ``σ[lon]``."""
+    stem, bracket, rest = str(name).partition("[")
+    return _GREEK.get(stem, stem) + bracket + rest
