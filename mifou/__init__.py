@@ -1,0 +1,56 @@
+"""The multidimensional integral fractional Ornstein-Uhlenbeck process for animal movement.
+
+`datasets`, `diagnostics`, `experiments`, `plots` and `widgets` load on first use.
+"""
+
+from importlib import import_module
+from types import ModuleType
+
+from .models import (
+    FBM,
+    Confluent,
+    Memory,
+    MifOU,
+    Process,
+    Shape,
+    Stein2,
+    Stein3,
+    Zeta,
+    admissible,
+    partial_to_rho,
+    q_matrix,
+    rho_bound,
+    rho_to_partial,
+)
+from .tracks import Track, read_tracks
+
+__version__ = "0.1.0"
+__all__ = [
+    "Track",
+    "read_tracks",
+    "MifOU",
+    "Memory",
+    "admissible",
+    "rho_bound",
+    "q_matrix",
+    "partial_to_rho",
+    "rho_to_partial",
+    "FBM",
+    "Zeta",
+    "Confluent",
+    "Stein2",
+    "Stein3",
+    "Process",
+    "Shape",
+]
+_LAZY = ("datasets", "diagnostics", "experiments", "plots", "widgets")
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'mifou' has no attribute {name!r}")
+    return import_module(f".{name}", __name__)
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *_LAZY, "__version__"])

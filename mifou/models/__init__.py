@@ -1,0 +1,23 @@
+"""The mifOU process and the families that the paper compares it with."""
+
+from .correlation import admissible, partial_to_rho, q_matrix, rho_bound, rho_to_partial
+from .families import FBM, Confluent, Stein2, Stein3, Zeta
+from .ou import Memory, MifOU
+from .process import Process, Shape
+
+__all__ = [
+    "MifOU",
+    "Memory",
+    "admissible",
+    "rho_bound",
+    "q_matrix",
+    "partial_to_rho",
+    "rho_to_partial",
+    "FBM",
+    "Zeta",
+    "Confluent",
+    "Stein2",
+    "Stein3",
+    "Process",
+    "Shape",
+]

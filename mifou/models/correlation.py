@@ -1,0 +1,133 @@
+"""The admissible correlations of a well-balanced multivariate fBm (Lemma 1 and Theorem 2)."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+
+def parameter(name: str, value: ArrayLike, low: float = 0, high: float = np.inf) -> NDArray:
+    """Return a read-only vector, refusing anything outside the open interval (low, high)."""
+    try:
+        out = np.array(value, float, ndmin=1)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be numbers, not {value!r}.") from None
+    if out.ndim != 1:
+        raise ValueError(f"{name} must be a flat list of numbers, but its shape is {out.shape}.")
+    if not np.all((out > low) & (out < high)):
+        raise ValueError(f"{name} must lie strictly between {low:g} and {high:g}; got {out}.")
+    out.flags.writeable = False
+    return out
+
+
+def _gamma(hurst: NDArray) -> NDArray:
+    h = hurst[..., :, None] + hurst[..., None, :]
+    return special.gamma(h + 1) * np.sin(np.pi * h / 2)
+
+
+def bounds(hurst: NDArray) -> NDArray:
+    """`rho_bound` without checks, for (..., p) arrays that may carry a complex step."""
+    gamma = _gamma(hurst)
+    root = np.sqrt(np.diagonal(gamma, axis1=-2, axis2=-1))
+    return root[..., :, None] * root[..., None, :] / gamma
+
+
+def vine(z: NDArray, p: int) -> NDArray:
+    """Return correlation matrices (..., p, p) from canonical partial correlations (..., pairs)."""
+    factor = np.zeros((*z.shape[:-1], p, p), z.dtype)
+    factor[..., *np.triu_indices(p, 1)] = z
+    remaining = np.cumprod(np.sqrt(1 - factor**2), axis=-2)
+    factor += np.eye(p)
+    factor[..., 1:, :] *= remaining[..., :-1, :]
+    return factor.swapaxes(-1, -2) @ factor
+
+
+def as_matrix(rho: ArrayLike, p: int) -> NDArray:
+    """Return rho as a p x p matrix, given that or its upper triangle by rows."""
+    given, pairs = np.array(rho, float, ndmin=1), p * (p - 1) // 2
+    if not np.isfinite(given).all():
+        raise ValueError(f"rho must be finite; got {given.tolist()}.")
+    if given.shape == (p, p):
+        if max(abs(given - given.T).max(), abs(np.diag(given) - 1).max()) > 1e-12:
+            raise ValueError("A matrix rho must be symmetric, with ones on its diagonal.")
+        given = given[np.triu_indices(p, 1)]
+    if given.shape != (pairs,):
+        raise ValueError(
+            f"For {p} coordinates, rho is a {p} x {p} matrix or the {pairs} numbers of its upper "
+            f"triangle by rows; got shape {given.shape}."
+        )
+    out = np.zeros((p, p))
+    out[np.triu_indices(p, 1)] = given
+    return out + out.T + np.eye(p)
+
+
+def violation(hurst: NDArray, rho: NDArray) -> str | None:
+    """Describe the bound that a correlation matrix breaks, or return None."""
+    limit = bounds(hurst)
+    for i, j in zip(*np.triu_indices(len(hurst), 1), strict=True):
+        if abs(rho[i, j]) >= limit[i, j]:
+            return (
+                f"rho[{i},{j}] = {rho[i, j]:g} is not admissible: with Hurst parameters "
+                f"{hurst[i]:g} and {hurst[j]:g} its bound is |rho| < {limit[i, j]:.4f}."
+            )
+    least = np.linalg.eigvalsh(rho / limit)[0]
+    if least <= 0:
+        return (
+            "rho is not admissible: each pair is within its own bound, but together they break the "
+            f"bound that Q is positive definite (least scaled eigenvalue {least:.3g}; determinant "
+            f"{np.linalg.det(rho / limit):.3g})."
+        )
+    return None
+
+
+def rho_bound(hurst: ArrayLike) -> NDArray:
+    """Return the p x p pairwise bounds on ``|rho|`` for Hurst parameters `hurst` (equation 7)."""
+    return bounds(parameter("hurst", hurst, 0, 1))
+
+
+def q_matrix(hurst: ArrayLike, rho: ArrayLike) -> NDArray:
+    """Return the p x p matrix Q of Lemma 1; `rho` is a matrix or its upper triangle by rows."""
+    hurst = parameter("hurst", hurst, 0, 1)
+    return _gamma(hurst) * as_matrix(rho, len(hurst))
+
+
+def admissible(hurst: ArrayLike, rho: ArrayLike) -> bool:
+    """Tell whether `rho` gives a valid, non-degenerate process: Q is positive definite."""
+    hurst = parameter("hurst", hurst, 0, 1)
+    return violation(hurst, as_matrix(rho, len(hurst))) is None
+
+
+def checked_rho(hurst: NDArray, rho: ArrayLike) -> NDArray:
+    """Return `rho` as a matrix, refusing it with the bound that it breaks."""
+    rho = as_matrix(rho, len(hurst))
+    if problem := violation(hurst, rho):
+        raise ValueError(f"{problem} MifOU.from_partial always gives admissible correlations.")
+    return rho
+
+
+def partial_to_rho(hurst: ArrayLike, z: ArrayLike) -> NDArray:
+    """Map partial correlations to admissible correlations (Theorem 2, for any p).
+
+    Parameters
+    ----------
+    hurst : array of shape (p,)
+    z : array of shape (p (p - 1) / 2,)
+        Canonical partial correlations in (-1, 1), upper triangle by rows.
+
+    Returns
+    -------
+    array of shape (p, p)
+    """
+    hurst, z = parameter("hurst", hurst, 0, 1), parameter("z", z, -1, 1)
+    p = len(hurst)
+    if len(z) != p * (p - 1) // 2:
+        raise ValueError(f"For {p} coordinates z has {p * (p - 1) // 2} entries, not {len(z)}.")
+    return as_matrix((vine(z, p) * bounds(hurst))[np.triu_indices(p, 1)], p)
+
+
+def rho_to_partial(hurst: ArrayLike, rho: ArrayLike) -> NDArray:
+    """Invert `partial_to_rho`: return the partial correlations, upper triangle by rows."""
+    hurst = parameter("hurst", hurst, 0, 1)
+    factor = np.linalg.cholesky(checked_rho(hurst, rho) / bounds(hurst)).T
+    remaining = np.sqrt(np.cumsum(factor[::-1] ** 2, axis=0)[::-1])
+    upper = np.triu_indices(len(hurst), 1)
+    return factor[upper] / remaining[upper]

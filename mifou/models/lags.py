@@ -1,0 +1,151 @@
+"""Lag tables: a kernel is evaluated at a few lags, then spread over the whole matrix."""
+
+from collections.abc import Callable
+from functools import cache, cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy import sparse
+
+_ORDER, _SPACING = 10, 0.02  # of the interpolation in log lag: its error is at rounding level
+
+
+@cache
+def _lagrange() -> NDArray:
+    """Return the matrix from powers of an offset in [-1/2, 1/2] to interpolation weights."""
+    knots = np.arange(_ORDER) - (_ORDER - 1) / 2
+    others = [np.delete(knots, k) for k in range(_ORDER)]
+    return np.array([np.poly(x)[::-1] / np.prod(k - x) for k, x in zip(knots, others, strict=True)])
+
+
+def tabulate(x: NDArray) -> tuple[NDArray, sparse.csr_array | None]:
+    """Return nodes, and the matrix that takes a function from them to the positive numbers x.
+
+    The matrix is None when x is short enough to be its own table.
+    """
+    if len(x) <= 1000:
+        return x, None
+    low = x.min()
+    position = np.log(x / low) / _SPACING
+    cell = position.astype(np.int32)
+    offset = position - cell - 0.5
+    powers = np.ones((_ORDER, len(x)))
+    for k in range(1, _ORDER):
+        np.multiply(powers[k - 1], offset, out=powers[k])
+    nodes = low * np.exp(_SPACING * (np.arange(cell.max() + _ORDER) - (_ORDER // 2 - 1)))
+    columns = cell[:, None] + np.arange(_ORDER, dtype=np.int32)
+    starts = np.arange(0, columns.size + 1, _ORDER, dtype=np.int32)
+    parts = ((powers.T @ _lagrange().T).ravel(), columns.ravel(), starts)
+    return nodes, sparse.csr_array(parts, shape=(len(x), len(nodes)))
+
+
+def lattice(times: NDArray) -> tuple[float, NDArray] | None:
+    """Return the unit and the integer ticks of times that are multiples of their least step."""
+    ticks = np.rint(times / np.diff(times).min())
+    unit = times.max() / ticks.max()
+    if ticks.max() > 1e8 or np.abs(times - unit * ticks).max() > 1e-9 * unit + 1e-15 * times.max():
+        return None
+    return unit, ticks.astype(np.intp)
+
+
+def second_difference(kernel: NDArray) -> NDArray:
+    """Turn covariances of positions into those of steps, along the last two axes."""
+    rows = kernel[..., 1:, :] - kernel[..., :-1, :]
+    return rows[..., 1:] - rows[..., :-1]
+
+
+class Grid:
+    """Rows of increasing times, measured from the first fix, and the lags within each row.
+
+    Parameters
+    ----------
+    times : array of shape (rows, m)
+    stationary : bool
+        Whether the process is already under way at time 0.
+    """
+
+    def __init__(self, times: NDArray, stationary: bool = False) -> None:
+        self.times, self.stationary = times, stationary
+        found = lattice(times)
+        self._lattice = found if found and found[1].max() <= 4 * times.shape[1] + 1000 else None
+        self.on_lattice = self._lattice is not None
+        self._regular = found is not None and np.array_equal(found[1], [range(times.shape[1])])
+
+    @cached_property
+    def _table(self) -> tuple[NDArray, sparse.csr_array | None, NDArray]:
+        """The nodes, the map from nodes to positive lags, and each entry's signed lag number."""
+        if self._lattice:
+            unit, ticks = self._lattice
+            count = ticks.max()
+            index = (ticks + count)[:, :, None] - ticks[:, None, :]
+            return unit * np.arange(1, count + 1), None, index
+        rows, m = self.times.shape
+        later, earlier = np.tril_indices(m, -1)
+        number = np.zeros((m, m), np.intp)
+        number[later, earlier] = np.arange(1, len(later) + 1)
+        number = number - number.T
+        index = np.sign(number) * (len(later) * np.arange(rows))[:, None, None] + number
+        lags = (self.times[:, later] - self.times[:, earlier]).ravel()
+        return *tabulate(lags), index + len(lags)
+
+    @cached_property
+    def _sum_table(self) -> tuple[NDArray, sparse.csr_array | None, NDArray]:
+        if self._lattice:
+            unit, ticks = self._lattice
+            index = ticks[:, :, None] + ticks[:, None, :]
+            return unit * np.arange(1, index.max() + 1), None, index
+        total = self.times[:, :, None] + self.times[:, None, :]
+        upper = np.triu(total) > 0
+        index = np.cumsum(upper).reshape(upper.shape) * upper
+        return *tabulate(total[upper]), np.maximum(index, index.swapaxes(1, 2))
+
+    def at_sums(self, function: Callable[[NDArray], NDArray]) -> NDArray:
+        """Return function(s + t) for all pairs, with 0 where s + t = 0."""
+        nodes, matrix, index = self._sum_table
+        values = function(nodes)
+        return np.append(0, values if matrix is None else matrix @ values)[index]
+
+    @property
+    def nodes(self) -> NDArray:
+        """The positive lags at which a kernel is needed."""
+        return self._table[0]
+
+    @cached_property
+    def nodes_and_times(self) -> tuple[NDArray, NDArray]:
+        """An array that starts with `nodes`, and where in it each of the times is."""
+        if self._lattice:
+            return np.append(self.nodes, 0), self._lattice[1].ravel() - 1
+        return np.append(self.nodes, self.times), len(self.nodes) + np.arange(self.times.size)
+
+    def spread(self, ahead: NDArray, behind: NDArray) -> NDArray:
+        """Return f(s - t) for all pairs, given f at `nodes` and at minus `nodes`, and f(0) = 0."""
+        _, matrix, index = self._table
+        if matrix is not None:
+            symmetric = np.array_equal(ahead, behind)
+            ahead = matrix @ ahead
+            behind = ahead if symmetric else matrix @ behind
+        return np.concatenate([behind[::-1], [0], ahead]).take(index, mode="wrap")
+
+    def spread_steps(self, ahead: NDArray, behind: NDArray) -> NDArray:
+        """Return the covariances of steps under the kernel of `spread`."""
+        if not self._regular:
+            return second_difference(self.spread(ahead, behind))
+        by_lag = -np.diff(np.concatenate([ahead[::-1], [0], behind]), 2)
+        return sliding_window_view(by_lag, len(ahead))[None, ::-1].copy()
+
+    def collect(self, weights: NDArray) -> tuple[NDArray, NDArray]:
+        """Sum weights on pairs of steps onto the nodes: the transpose of `spread_steps`."""
+        nodes, matrix, index = self._table
+        count = len(nodes) if matrix is None else matrix.shape[0]
+        if self._regular:
+            sheared = np.zeros((count, 2 * count))
+            sheared[:, :count] = weights[0, :, ::-1]
+            by_lag = sheared.ravel()[:-count].reshape(count, -1).sum(0)
+            sums = np.convolve(by_lag, [-1, 2, -1])
+        else:
+            padded = np.zeros((len(weights), index.shape[1] + 1, index.shape[1] + 1))
+            padded[:, 1:-1, 1:-1] = weights
+            sums = np.bincount(index.ravel(), second_difference(padded).ravel(), 2 * count + 1)
+        ahead, behind = sums[count + 1 :], sums[count - 1 :: -1]
+        return (ahead, behind) if matrix is None else (ahead @ matrix, behind @ matrix)

@@ -1,0 +1,345 @@
+"""What every family of Gaussian movement models shares."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations_with_replacement
+from typing import Any, ClassVar, Literal, NamedTuple, Self, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.linalg import blas
+
+from ..tracks import Track
+from .correlation import parameter
+from .density import Density, error_variance, observed
+from .design import Design, check_memory, is_stationary, one_thread, resolve_method
+from .lags import Grid, lattice
+from .simulation import dense_draw
+from .special import STEP
+
+FAMILIES: dict[str, type[Process]] = {}
+_CIRCULANT_FROM = 400  # steps; below, a dense draw is as quick
+
+
+class Shape(NamedTuple):
+    """A parameter of a family, other than its scale sigma.
+
+    Attributes
+    ----------
+    name : str
+        "hurst" lies in (0, 1); any other is positive, or may be 0 if its bounds say so.
+    unit : {-1, 0, 1}
+        A rate, a pure number or a duration.
+    bounds : (float, float)
+        The default search interval. For a rate it is (low / span, high / step) and for a duration
+        (low * step, high * span), with the track's span and median step.
+    paper : (float, float)
+        The interval for ``bounds="paper"``.
+    starts : tuple of float
+        Starting values, with the median step as the unit of time.
+    """
+
+    name: str
+    unit: int
+    bounds: tuple[float, float]
+    paper: tuple[float, float]
+    starts: tuple[float, ...]
+
+
+HURST = Shape("hurst", 0, (0.01, 0.99), (0.01, 0.99), (0.25, 0.6, 0.85))
+
+
+class Tables(NamedTuple):
+    """A kernel f(s - t) + sum of left(s) right(t), for each direction of a complex step."""
+
+    ahead: NDArray  # (directions, nodes): f at the grid's lags
+    behind: NDArray  # f at minus those lags
+    left: NDArray | None = None  # (terms, directions, times)
+    right: NDArray | None = None
+
+
+def from_start(name: str, times: ArrayLike) -> NDArray:
+    """Return times as floats, refusing those before the start of the process."""
+    times = np.asarray(times, float)
+    if not np.all(np.isfinite(times) & (times >= 0)):
+        raise ValueError(f"{name} must be finite and not negative: the process starts at time 0.")
+    return times
+
+
+class Process:
+    """A Gaussian model of movement: the base of all families. Immutable.
+
+    A one-coordinate family with stationary increments is a subclass that sets `family` and `shapes`
+    and defines `kernel`. `fit` then knows it by name, with gradients and every option.
+    """
+
+    family: ClassVar[str]
+    shapes: ClassVar[tuple[Shape, ...]]
+    stationary: ClassVar[bool] = False  # whether positions, not just steps, are stationary
+    _has_careful_steps: ClassVar[bool] = False
+    sigma: Any
+
+    def __init_subclass__(cls) -> None:
+        if "family" in vars(cls):
+            FAMILIES[cls.family] = cls
+
+    def __init__(self, sigma: float, *shape: float, **named: float) -> None:
+        names = [s.name for s in self.shapes]
+        if len(shape) > len(names) or set(named) != set(names[len(shape) :]):
+            raise ValueError(f"{self.family} takes the parameters sigma, {', '.join(names)}.")
+        closed = {s.name for s in self.shapes if s.bounds[0] == 0}
+        for name, value in {
+            "sigma": sigma,
+            **dict(zip(names, shape, strict=False)),
+            **named,
+        }.items():
+            if np.size(value) != 1:
+                raise ValueError(f"{self.family} has one coordinate, so {name} is one number.")
+            if name not in closed or value != 0:
+                value = parameter(name, value, 0, 1 if name == "hurst" else np.inf)[0]
+            vars(self)[name] = float(value)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("Models are immutable; make a new one.")
+
+    def __repr__(self) -> str:
+        def text(value: Any) -> str:
+            return f"[{', '.join(map(text, value))}]" if np.ndim(value) else f"{value:.4g}"
+
+        parts = (f"{name}={text(value)}" for name, value in self._arguments().items())
+        return f"{type(self).__name__}({', '.join(parts)})"
+
+    @property
+    def p(self) -> int:
+        """The number of coordinates."""
+        return int(np.size(self.sigma))
+
+    @staticmethod
+    def kernel(lag: NDArray, *shape: Any) -> NDArray:
+        """Return minus half the variance of a displacement over `lag`, for sigma = 1.
+
+        For a stationary family this is the correlation minus 1. The shape parameters are arrays of
+        shape (directions, 1) and may be complex, which is how the kernel is differentiated.
+        """
+        raise NotImplementedError
+
+    def cross_cov(self, i: int, j: int, s: ArrayLike, t: ArrayLike) -> NDArray:
+        """Return the covariance of coordinate i at time s with coordinate j at time t (equation 5).
+
+        Coordinates count from 0, times count from the start, and s and t broadcast.
+        """
+        weight, *shape = self._pair(i, j)
+        s, t = np.broadcast_arrays(from_start("s", s), from_start("t", t))
+        if not s.size:
+            return np.zeros(s.shape)
+        with one_thread():
+            return weight * self._covariance(s.ravel(), t.ravel(), *shape).reshape(s.shape)[()]
+
+    def cov(self, times: ArrayLike) -> NDArray:
+        """Return the pn x pn covariance matrix of positions at n times, coordinate by coordinate."""
+        t = from_start("times", times).ravel()
+        check_memory(len(t), self.p, "Ask for fewer times.")
+        parts = {}
+        for i, j in combinations_with_replacement(range(self.p), 2):
+            parts[i, j] = self.cross_cov(i, j, t[:, None], t)
+            parts[j, i] = parts[i, j].T if i != j else (parts[i, i] + parts[i, i].T) / 2
+        return np.block([[parts[i, j] for j in range(self.p)] for i in range(self.p)])
+
+    def loglike(
+        self, track: Track, method: str = "exact", *, start: str = "rest", error: Any = None
+    ) -> float:
+        """Return the log-likelihood of a track, conditional on its first fix.
+
+        Parameters
+        ----------
+        method : {"exact", "blockwise", "auto"}
+        start : {"rest", "stationary"}
+        error : float, array or dict, optional
+            Known standard deviations of the location error; see `fit`.
+        """
+        values = observed(track, 2)
+        if len(track.names) != self.p:
+            raise ValueError(
+                f"The model has {self.p} coordinates but the track has {len(track.names)}, "
+                f"{track.names}. Pick some with track.select."
+            )
+        method = resolve_method(method, *values.shape)
+        design = Design(track.time, self.p, method, is_stationary(start))
+        variance = error_variance(error, track)
+        with one_thread(design.fixes.shape[1] * self.p):
+            return Density(type(self), self._own_pairs(), design, values, variance).loglike()
+
+    @overload
+    def simulate(
+        self, times: Any, seed: Any = ..., *, return_velocity: Literal[False] = ..., **options: Any
+    ) -> Track: ...
+    @overload
+    def simulate(
+        self, times: Any, seed: Any = ..., *, return_velocity: Literal[True], **options: Any
+    ) -> tuple[Track, NDArray]: ...
+    def simulate(  # type: ignore[misc]
+        self,
+        times: Any,
+        seed: Any = None,
+        *,
+        names: Sequence[str] | None = None,
+        position: ArrayLike = 0.0,
+        velocity: ArrayLike = 0.0,
+        start: str = "rest",
+        return_velocity: bool = False,
+    ) -> Track | tuple[Track, NDArray]:
+        """Draw one exact trajectory. Long regular grids take O(n log n) time.
+
+        Parameters
+        ----------
+        times : array of shape (n,)
+            Increasing numbers or datetimes. The first is the start.
+        seed : int or numpy Generator, optional
+            The same seed and times give the same noise, whatever the parameters.
+        names : sequence of str, optional
+            By default x, y, z, or x1, x2, ... for more than three coordinates.
+        position, velocity : float or array of shape (p,)
+            At the start. Only `MifOU` has a velocity.
+        start : {"rest", "stationary"}
+            "stationary" adds a velocity drawn from its stationary law.
+        return_velocity : bool
+            Also return the true velocity at `times`, of shape (n, p).
+        """
+        p, stationary, rng = self.p, is_stationary(start), np.random.default_rng(seed)
+        if names is None:
+            names = "xyz"[:p] if p <= 3 else [f"x{i + 1}" for i in range(p)]
+        if len(set(names)) != p or len(names) != p:
+            raise ValueError(f"names must be {p} different names, not {names!r}.")
+        time = Track(times, {"x": np.zeros(np.size(times))}).time
+        t, n = time - time[0], len(time) - 1
+        mean, mean_velocity = self._mean(t, *self._initial(position, velocity))
+        if return_velocity and mean_velocity is None:
+            raise ValueError(f"{self.family} has no velocity to return; MifOU has.")
+        drawn = None
+        with one_thread():
+            if n >= _CIRCULANT_FROM and (found := lattice(t)) and found[1][-1] <= 8 * n:
+                drawn = self._regular_draw(found[0], found[1][-1], stationary, rng)
+                drawn = drawn and tuple(x[found[1]] for x in drawn)
+            if not drawn:
+                check_memory(n + 1, p * (1 + return_velocity), "Simulate on a regular grid.")
+                cov = self._step_cov(t if n else np.arange(2.0), stationary, return_velocity)
+                drawn = tuple(x[: n + 1] for x in dense_draw(cov, p, max(n, 1), rng))
+        track = Track(times, dict(zip(names, (mean + drawn[0]).T, strict=True)))
+        return (track, mean_velocity + drawn[1]) if return_velocity else track
+
+    # Parameters. A vector holds each of `_arguments` in turn; `_pairs` turns it into kernels.
+
+    def _arguments(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("sigma", *(s.name for s in self.shapes))}
+
+    @classmethod
+    def _from_vector(cls, theta: NDArray, p: int) -> Self:
+        return cls(*theta)
+
+    @classmethod
+    def _pairs(cls, theta: NDArray, p: int) -> NDArray:
+        """Return (..., pairs, weight and kernel shape) from parameter vectors (..., k)."""
+        return np.concatenate([theta[..., :1] ** 2, theta[..., 1:]], axis=-1)[..., None, :]
+
+    def _own_pairs(self) -> NDArray:
+        return self._pairs(np.hstack(list(self._arguments().values())), self.p)
+
+    def _pair(self, i: int, j: int) -> NDArray:
+        for index in (i, j):
+            if not isinstance(index, int | np.integer) or not 0 <= index < self.p:
+                raise ValueError(f"Coordinates count from 0 to {self.p - 1}; got {index!r}.")
+        return self._own_pairs()[0]
+
+    @classmethod
+    def _unit_sigma(cls, step: float, *shape: Any) -> Any:
+        """Return about the sigma at which one step brings news of size 1."""
+        return 1.0
+
+    def _initial(self, position: ArrayLike, velocity: ArrayLike) -> list[NDArray]:
+        given = [parameter(*x, -np.inf) for x in (("position", position), ("velocity", velocity))]
+        if any(len(x) not in (1, self.p) for x in given):
+            raise ValueError(f"position and velocity are one number or {self.p}, one a coordinate.")
+        return given
+
+    def _mean(self, t: NDArray, position: NDArray, velocity: NDArray) -> tuple[NDArray, Any]:
+        if velocity.any():
+            raise ValueError(f"{self.family} has no velocity to start with; MifOU has.")
+        return position, None
+
+    # Covariances, for unit weight unless one is passed.
+
+    @classmethod
+    def _covariance(cls, s: NDArray, t: NDArray, *shape: Any) -> NDArray:
+        def kernel(x: NDArray) -> NDArray:
+            lags, index = np.unique(x, return_inverse=True)
+            return cls.kernel(lags, *np.reshape(shape, (-1, 1, 1))).ravel()[index]
+
+        return kernel(abs(s - t)) + (1 if cls.stationary else -kernel(s) - kernel(t))
+
+    @classmethod
+    def _tables(cls, shape: NDArray, grid: Grid) -> Tables:
+        lags, t = len(grid.nodes), grid.times.ravel()
+        if grid.stationary or not cls.stationary:
+            table = cls.kernel(grid.nodes, *shape)
+            return Tables(table, table)
+        # The paper centres a stationary family on the first fix, as a number known in advance.
+        table = cls.kernel(np.append(grid.nodes, t), *shape)
+        first, rest = np.broadcast_arrays((t == 0) * 1.0, (t == 0) / 2 - table[:, lags:])
+        return Tables(
+            table[:, :lags], table[:, :lags], np.stack([first, rest]), np.stack([rest, first])
+        )
+
+    @classmethod
+    def _steps(cls, weight: float, shape: Sequence[Any], grid: Grid, out: NDArray) -> None:
+        """Write the covariances of the grid's steps into `out`, of shape (rows, m, m)."""
+        ahead, behind, *separable = cls._tables(np.reshape(shape, (-1, 1, 1)), grid)
+        steps = grid.spread_steps(weight * ahead[0], weight * behind[0])
+        if separable[0] is not None:
+            left, right = (np.diff(np.reshape(x, (-1, *grid.times.shape))) for x in separable)
+            for row, matrix in enumerate(steps):
+                blas.dgemm(weight, right[:, row].T, left[:, row], 1.0, matrix.T, overwrite_c=1)
+        out[...] = steps
+
+    @classmethod
+    def _pull(cls, shape: Sequence[Any], grid: Grid, weights: NDArray) -> NDArray:
+        """Return sum(weights * steps) and its derivatives in the shape.
+
+        The weights are summed onto the tables once, so only the tables are differentiated.
+        """
+        stepped = np.array(shape)[:, None] + STEP * 1j * np.eye(len(shape))
+        ahead, behind, left, right = cls._tables(stepped[..., None], grid)
+        to_ahead, to_behind = grid.collect(weights)
+        total = ahead @ to_ahead + behind @ to_behind
+        if left is not None and right is not None:
+            u, v = (
+                np.diff(x.reshape(-1, *grid.times.shape)).transpose(1, 2, 0) for x in (left, right)
+            )
+            product = (weights @ np.ascontiguousarray(v).view(float)).view(complex)
+            total = total + (u * product).sum((0, 1)).reshape(len(left), -1).sum(0)
+        return np.append(total[0].real, total.imag / STEP)
+
+    @classmethod
+    def _careful_steps(cls, shape: Sequence[Any], grid: Grid) -> NDArray:
+        """Return the covariances of steps as accurately as the family can."""
+        out = np.empty(np.diff(grid.times).shape + (grid.times.shape[1] - 1,))
+        cls._steps(1.0, shape, grid, out)
+        return out
+
+    @classmethod
+    def _careful_pull(cls, shape: Sequence[Any], grid: Grid, weights: NDArray) -> NDArray:
+        """Do as `_pull`, by differentiating every entry of `_careful_steps`."""
+        stepped = np.array(shape) + STEP * 1j * np.eye(len(shape))
+        total = np.array([np.sum(weights * cls._careful_steps(x, grid)) for x in stepped])
+        return np.append(total[0].real, total.imag / STEP)
+
+    def _step_cov(self, t: NDArray, stationary: bool, velocity: bool = False) -> NDArray:
+        """Return the covariance of all steps by coordinate, then, if asked, of all velocities."""
+        weight, *shape = self._pair(0, 0)
+        return weight * self._careful_steps(shape, Grid(t[None], stationary))[0]
+
+    def _regular_draw(
+        self, step: float, n: int, stationary: bool, rng: np.random.Generator
+    ) -> tuple[NDArray, ...] | None:
+        """Return positions (and velocities) at n + 1 regular times, or None if it cannot."""
+        return None

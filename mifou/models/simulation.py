@@ -1,0 +1,93 @@
+"""Exact Gaussian draws: by Cholesky factor at any times, by circulant embedding on a grid."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+from scipy.linalg import LinAlgError, cholesky
+
+from .density import SingularCovariance
+
+
+def symmetric_root(cov: NDArray, scale: NDArray) -> NDArray:
+    """Return R with R R' = cov, for a covariance that may be singular.
+
+    `scale` holds the standard deviations that set its rounding error. Eigenvalues within that error
+    of zero are zero; a more negative one is refused.
+    """
+    scale = np.where(scale > 0, scale, 1)
+    values, vectors = np.linalg.eigh(cov / np.outer(scale, scale))
+    if values[0] < -1e-8 * len(values):
+        raise SingularCovariance(
+            f"A covariance has the negative eigenvalue {values[0]:.2g}, beyond rounding error. "
+            "Use fewer times, or times further apart."
+        )
+    return scale[:, None] * (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+
+
+def dense_draw(cov: NDArray, p: int, n: int, rng: np.random.Generator) -> tuple[NDArray, NDArray]:
+    """Return positions and velocities from the covariance of n steps and any velocities after them.
+
+    The positions do not depend on whether velocities are drawn.
+    """
+    moving = np.diag(cov) > 0  # a velocity that starts at rest is exactly zero
+    cov, draw = cov[np.ix_(moving, moving)], np.zeros(len(cov))
+    try:
+        root = cholesky(cov, lower=True)
+    except LinAlgError:
+        root = symmetric_root(cov, np.sqrt(np.diag(cov)))
+        message = "The covariance is singular to rounding error; the draw uses its eigenvalues."
+        warnings.warn(message, stacklevel=3)
+    draw[moving] = root @ rng.standard_normal(len(cov))
+    return accumulate(draw[: p * n].reshape(p, n).T), draw[p * n :].reshape(p, -1).T
+
+
+def accumulate(steps: NDArray) -> NDArray:
+    """Return the n + 1 positions, from zero, of n steps along the first axis."""
+    return np.cumsum(np.concatenate([np.zeros((1, *steps.shape[1:])), steps]), axis=0)
+
+
+def circulant_draw(
+    covariances: Callable[[int], NDArray], n: int, rng: np.random.Generator
+) -> NDArray | None:
+    """Draw n terms of a stationary q-variate sequence, or return None if it cannot be embedded.
+
+    ``covariances(m)[i, j, k]`` is cov(x_i(0), x_j(k)) for k = 0..m. The sequence is wrapped round a
+    circle, on which each frequency is independent. The draw is exact if every frequency's q x q
+    matrix is positive definite, which is checked; if not, a larger circle is tried.
+    """
+    for padding in (1, 2, 4):
+        half = fft.next_fast_len(padding * n, real=True)
+        spectrum = _spectrum(covariances(half))
+        if _factorise(spectrum):
+            noise = fft.rfft(rng.standard_normal((len(spectrum), 2 * half)))
+            mixed = [sum(map(np.multiply, row, noise)) for row in spectrum]
+            return fft.irfft(np.array(mixed))[:, :n]
+    return None
+
+
+def _spectrum(cov: NDArray) -> list[list[NDArray]]:
+    """Return the lower triangle of the spectral matrices, as rows of arrays over frequency."""
+
+    def transform(ahead: NDArray, behind: NDArray) -> NDArray:
+        return fft.rfft(
+            np.concatenate([ahead[:-1], (ahead[-1:] + behind[-1]) / 2, behind[-2:0:-1]])
+        )
+
+    return [[transform(cov[j, i], cov[i, j]) for j in range(i + 1)] for i in range(len(cov))]
+
+
+def _factorise(rows: list[list[NDArray]]) -> bool:
+    """Replace the matrices by their Cholesky factors, and tell whether all are positive definite."""
+    for row in rows:
+        for j, entry in enumerate(row):
+            for k in range(j):
+                entry -= row[k] * rows[j][k].conj()
+            if rows[j] is not row:
+                entry /= rows[j][j]
+        if not np.all(row[-1].real > 0):
+            return False
+        row[-1] = np.sqrt(row[-1].real)
+    return True
