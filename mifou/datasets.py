@@ -6,9 +6,14 @@ FileNotFoundError, or with ``stand_in=True`` gives seeded simulations under a ba
 
 from __future__ import annotations
 
+import atexit
 import os
+import shutil
 import sys
+import tempfile
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -45,6 +50,17 @@ _FILES = {  # name: address on the host, SHA-256
         "data/3D%20flights%20of%20European%20free-tailed%20bats.csv",
         "bd7646140b1b0b68594c7d1dccb8d0d56f98a8a965f6272c1163796fee80b973",
     ),
+}
+_NAMES = ("lon", "lat", "alt")
+_NIGHTS = {  # fixes in each night of the free-tailed bats
+    "Bat1_3D6001852B958": (763, 502),
+    "Bat2_3D6001852B95D": (219,),
+    "Bat3_3D6001852B978": (821, 747),
+    "Bat4_3D6001852B980": (817, 649),
+    "Bat5_3D6001852B98C": (630, 767),
+    "Bat6_3D6001852B98E": (684, 751),
+    "Bat7_3D6001852B9A3": (694, 675, 254),
+    "Bat8_3D6001852B9A7": (310, 590),
 }
 
 
@@ -86,9 +102,7 @@ def noctules(*, stand_in: bool = False) -> dict[int, Track]:
     Records by O'Mara, Wikelski, Kranstauber and Dechmann (2019), doi:10.5441/001/1.5d736bf0.
     """
     if _missing(stand_in, "bat_set.xlsx", "bat53D.csv"):
-        from mifou import _stand_ins
-
-        return _stand_ins.noctules()
+        return {bat: _simulated_noctule(bat) for bat in range(1, 6)}
     sheet = pd.read_excel(_folder() / "bat_set.xlsx", header=None)
     bats = {}
     for bat in range(1, 5):
@@ -102,9 +116,10 @@ def noctules(*, stand_in: bool = False) -> dict[int, Track]:
 def paper_simulation(*, stand_in: bool = False) -> Track:
     """Return the trajectory of the paper's twelve-parameter fit: 301 fixes at t = j / 30."""
     if _missing(stand_in, "telemetry.csv"):
-        from mifou import _stand_ins
+        from mifou.models import MifOU
 
-        return _stand_ins.paper_simulation()
+        model = MifOU.from_partial([2, 3, 2.5], [7, 5, 4.2], [0.8, 0.6, 0.2], [0.3, -0.4, 0.6])
+        return model.simulate(np.arange(301) / 30, seed=1, names=_NAMES)
     lon, lat, alt = pd.read_csv(_folder() / "telemetry.csv")["x"].to_numpy().reshape(3, -1)
     return Track(np.arange(len(lon)) / 30, {"lon": lon, "lat": lat, "alt": alt})
 
@@ -121,9 +136,7 @@ def free_tailed_bats(*, stand_in: bool = False) -> Tracks:
 def free_tailed_bats_path(*, stand_in: bool = False) -> Path:
     """Return the path of the Movebank export behind `free_tailed_bats`."""
     if _missing(stand_in, "free_tailed_bats.csv"):
-        from mifou import _stand_ins
-
-        return _stand_ins.movebank_export()
+        return _simulated_export()
     return _folder() / "free_tailed_bats.csv"
 
 
@@ -145,3 +158,53 @@ def _missing(stand_in: bool, *names: str) -> bool:
     else:
         print(text, file=sys.stderr)
     return True
+
+
+def _flight(bat: int, n: int, span: float, start: tuple[float, ...], seed: int) -> Track:
+    """Simulate a noctule's published model at n half-minutes, in as many coordinates as `start`."""
+    from mifou.models import FBM, MifOU, Zeta
+
+    horizontal: dict[int, list[Any]] = {
+        1: [FBM(0.006, 0.703), FBM(0.004, 0.779)],
+        2: [FBM(0.006, 0.682), FBM(0.005, 0.694)],
+        3: [MifOU([0.02857, 0.008055], [8.3005, 2.7698], [0.84145, 0.74152], [0.639])],
+        4: [MifOU([0.66776, 0.06221], [141.33, 22.151], [0.87475, 0.88398], [0.579])],
+        5: [Zeta(4.166e-6**0.5, 0.001), FBM(0.003, 0.888)],
+    }
+    blocks = horizontal[bat] + [MifOU(0.03799, 1.6401, 0.5)] * (len(start) - 2)  # Bat 5's height
+    inner = np.random.default_rng(seed).choice(np.arange(0.5, span, 0.5), n - 2, replace=False)
+    time = np.sort([0, *inner, span])
+    paths = [model.simulate(time, seed=3 * seed + k).values for k, model in enumerate(blocks)]
+    return Track(time, dict(zip(_NAMES, (np.hstack(paths) + start).T, strict=False)))
+
+
+def _simulated_noctule(bat: int) -> Track:
+    n, span = [(47, 249.5), (45, 133), (62, 101.5), (241, 167), (165, 119)][bat - 1]
+    return _flight(bat, n, span, (9.2, 47.7, 0.5) if bat == 5 else (9.2, 47.7), seed=bat)
+
+
+@cache
+def _simulated_export() -> Path:
+    """Write nights flown like Bat 3's, as Movebank would, to a folder that lasts until exit."""
+    nights: list[pd.DataFrame] = []
+    for tag, (bat, sizes) in enumerate(_NIGHTS.items(), 1):
+        for day, n in enumerate(sizes):
+            night = _flight(3, n, round(0.53 * n), (-7, 41.3, 1.5), seed=10 + len(nights))
+            clock = pd.Timestamp(2017, 8, 8 + day, 20, 30) + pd.to_timedelta(night.time, "min")
+            columns = {
+                "visible": "true",
+                "timestamp": clock.strftime("%Y-%m-%d %H:%M:%S.000"),
+                "location-long": night["lon"].round(6),
+                "location-lat": night["lat"].round(6),
+                "height-above-msl": (1000 * night["alt"]).round(),
+                "sensor-type": "gps",
+                "tag-local-identifier": tag,
+                "individual-local-identifier": bat,
+                "study-name": "Simulated stand-in",
+            }
+            nights.append(pd.DataFrame(columns))
+    folder = Path(tempfile.mkdtemp(prefix="mifou-stand-in-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    path = folder / "free_tailed_bats.csv"
+    pd.concat(nights, ignore_index=True).to_csv(path, index_label="event-id")
+    return path

@@ -78,7 +78,7 @@ def _number(cell: str, role: str, mark: str | None) -> float:
     if role in ("lon", "lat"):
         sides = "EW" if role == "lon" else "NS"
         if match := re.fullmatch(rf"([{sides}]?) ?(-?[\d.,]+) ?°? ?([{sides}]?)", cell):
-            cell = "-" * (sides[1] in match[1] + match[3]) + match[2]
+            cell = "-" + match[2].lstrip("-") if sides[1] in match[1] + match[3] else match[2]
     else:
         cell = re.sub(r"(?<=\d)[ '’](?=\d{3}\b)", "", cell)
         if mark is None and _EITHER.fullmatch(cell):

@@ -76,7 +76,9 @@ class Columns:
     def _named(self, header: Sequence[str], name: str) -> list[int]:
         exact = [k for k, cell in enumerate(header) if cell == name.strip()]
         spelling = "".join(words(name))
-        return exact or [k for k, cell in enumerate(header) if "".join(words(cell)) == spelling]
+        return exact or [
+            k for k, cell in enumerate(header) if "".join(words(cell)) == spelling != ""
+        ]
 
     def like(self, header: Sequence[str], role: str) -> list[int]:
         """Return the positions of the columns with a usual name for `role`."""

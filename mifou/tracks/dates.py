@@ -85,7 +85,7 @@ def parse(text: NDArray[Any], dayfirst: bool | None) -> tuple[pd.DatetimeIndex, 
         shapes = np.array([cell.translate(_SHAPE).lower() for cell in batch], dtype=object)
         for shape, rows in pd.Series(shapes).groupby(shapes).indices.items():
             for name, values in _fields(str(shape), batch[rows]).items():
-                f[name][start + rows] = values
+                f[name][start:][rows] = values
     days = _days(f["y"], f["m"], f["d"])
     if (either := np.flatnonzero(f["either"])).size:
         y, m, d = (f[name][either] for name in "ymd")
@@ -156,4 +156,4 @@ def localize(stamps: pd.DatetimeIndex, fixes: pd.DataFrame, tz: Any) -> pd.Datet
     disordered = ((step < pd.Timedelta(0)) & ~back).groupby(rows["animal"]).transform("any")
     night = back.groupby([rows["animal"], stamps.normalize()])
     settled = (night.transform("sum") == 1) & ~disordered
-    return early.where(night.cumsum() == 0, late).where(settled | ~twice)
+    return pd.DatetimeIndex(early.where(night.cumsum() == 0, late).where(settled | ~twice))

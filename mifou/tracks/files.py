@@ -26,13 +26,14 @@ MAX_ROWS = 10_000_000
 MAX_BYTES = 3_000_000_000  # after decompression
 MAX_WORKBOOK_BYTES = 1_000_000_000
 _PREAMBLE = 100  # lines searched for the header
+_DAMAGE = (EOFError, KeyError, SyntaxError, gzip.BadGzipFile, zipfile.BadZipFile, zlib.error)
 TEXT = np.dtypes.StringDType()
 Rows = Iterator[tuple[int, list[str]]]
 
 # Bytes that are not UTF-8 are read one at a time, so a file edited on two systems still reads.
 codecs.register_error(
     "mifou.cp1252",
-    lambda e: (e.object[e.start : e.end].decode("cp1252", "backslashreplace"), e.end),  # type: ignore[attr-defined]
+    lambda e: (e.object[e.start : e.end].decode("cp1252", "backslashreplace"), e.end),  # type: ignore[attr-defined, union-attr]
 )
 
 
@@ -78,7 +79,7 @@ def read_table(path: Path, columns: Columns, encoding: str | None, sheet: str | 
             return table
     except UnicodeError as error:
         raise ValueError(f"Cannot decode {path.name}: {error}. Set encoding=.") from None
-    except (EOFError, gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, SyntaxError) as error:
+    except _DAMAGE as error:
         raise ValueError(f"{path.name} is damaged ({error}). Get or save it again.") from None
 
 
@@ -88,7 +89,7 @@ def _parts(
     """Return an opener for each sheet or member, going by content and not by suffix."""
 
     def text(opener: Callable[[], Any]) -> Callable[[], tuple[Rows, bool]]:
-        return lambda: _text(stack.enter_context(opener()), columns, encoding)
+        return lambda: _text(stack.enter_context(opener()), stack, columns, encoding)
 
     with path.open("rb") as file:
         magic = file.read(4)
@@ -119,6 +120,7 @@ def _sheet(page: Any) -> tuple[Rows, bool]:
     def rows() -> Rows:
         width = 0
         for line, row in enumerate(page.iter_rows(values_only=True), 1):
+            check_size(rows=line)
             width = max(width, len(row))
             cells = ["" if cell is None else str(cell) for cell in row]
             yield line, cells + [""] * (width - len(row))
@@ -127,7 +129,7 @@ def _sheet(page: Any) -> tuple[Rows, bool]:
     return rows(), False
 
 
-def _text(file: Any, columns: Columns, encoding: str | None) -> tuple[Rows, bool]:
+def _text(file: Any, stack: ExitStack, columns: Columns, encoding: str | None) -> tuple[Rows, bool]:
     """Check the limits in one quick pass, then find the separator. True: not all UTF-8."""
     start = file.read(4).ljust(4)
     if start == b"\xd0\xcf\x11\xe0":
@@ -154,7 +156,8 @@ def _text(file: Any, columns: Columns, encoding: str | None) -> tuple[Rows, bool
             except UnicodeError:
                 assumed = True
     file.seek(0)
-    stream = io.TextIOWrapper(file, codec, "mifou.cp1252" if assumed else "strict")
+    errors = "mifou.cp1252" if assumed else "strict"
+    stream = stack.enter_context(io.TextIOWrapper(file, codec, errors))
     head = list(islice(stream, _PREAMBLE))
 
     def score(separator: str) -> tuple[int, int]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import warnings
 from itertools import pairwise
 from pathlib import Path
@@ -124,9 +125,9 @@ def _from_frame(frame: pd.DataFrame, columns: Columns) -> Table:
         raise ValueError("The DataFrame is empty; give one with a row for each fix.")
     for k in columns.useful(table.header):
         table.cells[k] = data[k] if data[k].dtype.kind in "iufmM" else cells.as_text(data[k])
-    table.header = [
-        f"{n} (km)" if n == "alt" and frame.attrs.get(n) == "km" else n for n in table.header
-    ]
+        if table.header[k] == "alt" and frame.attrs.get("alt") == "km":  # from Track.to_frame
+            heights = cells.numbers(table.cells[k], "alt", ".")
+            table.cells[k] = heights * (1 if (abs(heights) > 20).any() else 1000)  # unless rescaled
     return table
 
 
@@ -281,7 +282,7 @@ class _Reading:
                 raise ValueError(f"tz= needs dates, but {self.names['time']!r} holds numbers.")
         elif times.tz is not None:
             times = times.tz_convert(tz or times.tz)
-        elif zoned.all() or "utc" in name or "gmt" in name:
+        elif zoned.all() or re.search(r"(utc|gmt)(?! ?[-+] ?\d)", name):
             times = times.tz_localize("UTC").tz_convert(tz or "UTC")
         elif tz is not None:
             instants = pd.Series(times.tz_localize("UTC").tz_convert(tz))

@@ -63,7 +63,7 @@ class Track:
             )
         if not isinstance(coordinates, Mapping | pd.DataFrame) or not len(coordinates.keys()):
             raise ValueError("Give at least one coordinate by name, as in {'x': [0.0, 1.5]}.")
-        values = np.column_stack([_column(*item, len(time)) for item in coordinates.items()])
+        values = np.column_stack([_column(k, v, len(time)) for k, v in coordinates.items()])
         time.flags.writeable = values.flags.writeable = False
         vars(self).update(time=time, values=values, names=tuple(coordinates), timestamps=stamps)
 
@@ -109,13 +109,13 @@ class Track:
 
     def select(self, *names: str) -> Track:
         """Return all fixes with only the coordinates `names`, in that order."""
-        if len(set(names)) < len(names):
-            raise ValueError(f"A coordinate is repeated in {names}; name each once.")
+        if not all(isinstance(name, str) for name in names) or len(set(names)) < len(names):
+            raise ValueError(f"Name each coordinate once, as in select('x', 'y'), not {names}.")
         return Track(self._given, {name: self[name] for name in names})
 
     def dropna(self) -> Track:
         """Return the fixes that have a height."""
-        return self[~np.isnan(self.values).any(axis=1)]
+        return self[np.flatnonzero(~np.isnan(self.values).any(axis=1))]
 
     def split(self, gap: Duration) -> list[Track]:
         """Cut the track wherever two fixes are more than `gap` apart.
@@ -145,7 +145,7 @@ class Track:
             return Track(starts * step, columns)
         tick = pd.Timedelta(round(step * 6e10), "ns")
         tick = tick if tick.nanoseconds else tick.as_unit("us")
-        return Track(self.origin + pd.Index(starts.astype(np.int64)) * tick, columns)
+        return Track(self.origin + pd.Index(starts.astype(np.int64) * tick.to_numpy()), columns)
 
     def projected(self, crs: str | int = "local") -> Track:
         """Replace `lon` and `lat` by `east` and `north` in km, keeping other coordinates.
@@ -240,7 +240,7 @@ def _column(name: Any, values: Any, n: int) -> Array:
     try:
         if np.asarray(values).dtype.kind in "cmM":
             raise TypeError("they are complex numbers or times")
-        column = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+        column: Array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
     except (TypeError, ValueError) as error:
         raise ValueError(f"The values of {name!r} must be real numbers: {error}.") from None
     if column.shape != (n,):

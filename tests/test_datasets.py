@@ -1,0 +1,118 @@
+import hashlib
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
+
+import IPython
+import IPython.display
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from mifou import datasets
+
+
+@pytest.fixture
+def empty(tmp_path, monkeypatch):
+    monkeypatch.setenv("MIFOU_DATA", str(tmp_path))
+    return tmp_path
+
+
+@pytest.fixture(params=[pytest.param("real", marks=pytest.mark.realdata), "stand-in"])
+def load(request, capsys):
+    """Call a loader; the banner must show exactly when the files are missing."""
+    if request.param == "stand-in":
+        request.getfixturevalue("empty")
+
+    def load(loader):
+        data = loader(stand_in=True)
+        assert ("STAND-IN DATA" in capsys.readouterr().err) == (request.param == "stand-in")
+        return data
+
+    return load
+
+
+def test_noctules(load):
+    bats = load(datasets.noctules)
+    shapes = {bat: track.values.shape for bat, track in bats.items()}
+    assert shapes == {1: (47, 2), 2: (45, 2), 3: (62, 2), 4: (241, 2), 5: (165, 3)}
+    assert bats[5].names == ("lon", "lat", "alt") and 0.1 < bats[5]["alt"][0] < 1
+    assert_array_equal(bats[3].values, load(datasets.noctules)[3].values)
+
+
+def test_paper_simulation(load):
+    track = load(datasets.paper_simulation)
+    assert track.names == ("lon", "lat", "alt") and not track.values[0].any()
+    assert_allclose(30 * track.time, range(301))
+
+
+@pytest.mark.filterwarnings("error")
+def test_free_tailed_bats(load):
+    bats = load(datasets.free_tailed_bats)
+    assert bats.report.counts == {"kept": 9873}
+    assert {bat: tuple(map(len, t.split("1h"))) for bat, t in bats.items()} == datasets._NIGHTS
+    assert load(datasets.free_tailed_bats_path).read_text().startswith("event-id,visible,")
+
+
+@pytest.mark.realdata
+def test_coarser_bins_have_the_published_counts():
+    counts = [[len(t.binned(w)) for t in datasets.noctules().values()] for w in (1, "2min")]
+    assert counts == [[47, 45, 46, 144, 104], [44, 39, 31, 81, 59]]
+
+
+@pytest.mark.realdata
+def test_the_checksums_are_those_of_the_files():
+    for name, (_, checksum) in datasets._FILES.items():
+        assert hashlib.sha256((datasets._folder() / name).read_bytes()).hexdigest() == checksum
+
+
+@pytest.mark.parametrize("loader", ["noctules", "paper_simulation", "free_tailed_bats"])
+def test_without_files_a_loader_says_what_to_run(empty, loader):
+    with pytest.raises(FileNotFoundError, match="make data"):
+        getattr(datasets, loader)()
+    assert not datasets.available() and not list(empty.iterdir())
+
+
+def test_the_banner_is_html_in_a_kernel(empty, monkeypatch):
+    shown = []
+    monkeypatch.setattr(IPython, "get_ipython", lambda: SimpleNamespace(kernel=None))
+    monkeypatch.setattr(IPython.display, "display", lambda data, raw: shown.append(data))
+    datasets.paper_simulation(stand_in=True)
+    assert "<b>STAND-IN DATA</b>" in shown[0]["text/html"]
+
+
+@pytest.fixture
+def server(empty, monkeypatch):
+    """Serve one file on loopback, in place of the real host."""
+    state = SimpleNamespace(status=200, body=b"fixes", length=5, requests=0)
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            state.requests += 1
+            self.send_response(state.status)
+            self.send_header("Content-Length", str(state.length))
+            self.end_headers()
+            self.wfile.write(state.body)
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as http:
+        threading.Thread(target=http.serve_forever, args=(0.01,), daemon=True).start()
+        files = {"a.csv": ("a.csv", hashlib.sha256(b"fixes").hexdigest())}
+        monkeypatch.setattr(datasets, "_HOST", f"http://127.0.0.1:{http.server_port}")
+        monkeypatch.setattr(datasets, "_FILES", files)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield state
+        http.shutdown()
+
+
+def test_download_fetches_only_what_is_missing_or_damaged(server, empty):
+    assert datasets.download() == datasets.download() == empty
+    assert datasets.available() and server.requests == 1
+    (empty / "a.csv").write_text("damaged")
+    assert (datasets.download() / "a.csv").read_bytes() == b"fixes"
+
+
+@pytest.mark.parametrize("fault", [{"body": b"other"}, {"body": b"fi"}, {"status": 404}])
+def test_a_broken_download_leaves_no_file(server, empty, fault):
+    vars(server).update(fault)
+    with pytest.raises(OSError, match="Could not download a.csv"):
+        datasets.download()
+    assert not list(empty.iterdir())
