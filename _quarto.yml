@@ -47,6 +47,9 @@ format:
     highlight-style: github
     code-overflow: scroll
     toc-depth: 2
+    toc-expand: true
+    toc-title: "On this page"
+    lightbox: true
     number-depth: 2
     fig-align: center
     grid:

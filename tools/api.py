@@ -17,19 +17,21 @@ _LISTS = {"Parameters", "Returns", "Yields", "Raises", "Warns", "Attributes", "S
 @cache
 def markdown() -> str:
     parts = ["# API reference", "This page is generated from the docstrings."]
+    described: dict[tuple[type, str], str] = {}
     for module in map(importlib.import_module, MODULES):
         public = {name: getattr(module, name) for name in module.__all__}
-        public = {f"{module.__name__}.{name}": it for name, it in public.items() if callable(it)}
-        rows = [f"| [`{name}`](#{name}) | {_summary(it)} |" for name, it in public.items()]
+        public = {name: it for name, it in public.items() if callable(it)}
+        prefix = module.__name__
+        rows = [f"| [`{name}`](#{prefix}.{name}) | {_summary(it)} |" for name, it in public.items()]
         parts += [
-            f"## {module.__name__} {{#{module.__name__}}}",
+            f"## {prefix} {{#{prefix}}}",
             docstring(inspect.getdoc(module) or ""),
-            "\n".join(["| Name | Purpose |", "| ---- | ------ |", *rows]),
+            "\n".join(["| Name | Purpose |", "| ---- | -------- |", *rows]),
         ]
         for name, it in public.items():
-            parts += [f"### {name} {{#{name}}}", *_entry(name.rpartition(".")[2], it)]
+            parts += [f"### {prefix}.{name} {{#{prefix}.{name}}}", *_entry(name, it)]
             if inspect.isclass(it):
-                parts += _members(name, it)
+                parts += _members(f"{prefix}.{name}", it, described)
     return "\n\n".join(part for part in parts if part) + "\n"
 
 
@@ -46,17 +48,21 @@ def _summary(it: object) -> str:
     return _inline((inspect.getdoc(it) or "").partition("\n\n")[0])
 
 
-def _members(name: str, cls: type) -> Iterator[str]:
-    """The methods and properties of a class. One that it inherits is described only once."""
+def _members(name: str, cls: type, described: dict[tuple[type, str], str]) -> list[str]:
+    """The methods and properties of a class, with links to those that are already described."""
+    entries, links = [], []
     for member in sorted(member for member in dir(cls) if not member.startswith("_")):
         owner = next(base for base in cls.__mro__ if member in vars(base))
-        if not owner.__module__.startswith("mifou") or hasattr(cls, "_fields"):
-            continue
         it = getattr(cls, member)
-        if not (inspect.isroutine(it) or isinstance(it, property | cached_property)):
+        documented = inspect.isroutine(it) or isinstance(it, property | cached_property)
+        if not (documented and owner.__module__.startswith("mifou")):
             continue
-        yield f"#### {cls.__name__}.{member} {{#{name}.{member}}}"
-        yield from _entry(member, it)
+        if (owner, member) in described:
+            links.append(f"[`{member}`](#{described[owner, member]})")
+        else:
+            described[owner, member] = f"{name}.{member}"
+            entries += [f"#### {cls.__name__}.{member} {{#{name}.{member}}}", *_entry(member, it)]
+    return [f"Shared with the classes above: {', '.join(links)}." if links else "", *entries]
 
 
 def _entry(name: str, it: object) -> Iterator[str]:

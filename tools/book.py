@@ -17,6 +17,11 @@ import yaml
 from tools import api, chapters, checks
 
 NO_QUARTO = "Quarto is not on PATH and quarto-cli could not be installed: use `make html` instead."
+# Quarto adds these to any page with an HTML output, in case it needs them. No table does.
+_UNUSED_SCRIPTS = re.compile(
+    r'<script src="https://[^"]*/(?:jquery|require)\.min\.js"[^>]*></script>'
+    r"|<script[^>]*>define\('jquery'.*?</script>"
+)
 
 
 def find_quarto() -> str | None:
@@ -100,6 +105,8 @@ def render(root: Path, quarto: str) -> list[str]:
     log = re.sub(r"\x1b\[[\d;]*m", "", run.stdout + run.stderr)
     if run.returncode:
         return [f"Quarto failed:\n{log}"]
+    for page in (root / "_book").rglob("*.html"):
+        page.write_text(_UNUSED_SCRIPTS.sub("", page.read_text(encoding="utf-8")), encoding="utf-8")
     found = re.findall(r"^\W*(?:WARN|ERROR).*", log, re.MULTILINE)
     found += unknown_options(root, quarto)
     return found + list(site_problems(root / "_book", chapters.contents(root)))

@@ -98,7 +98,12 @@ def update(path: Path, execute: bool = True, prefer: str | None = None) -> tuple
         return True, ""
 
     started = time.perf_counter()
-    client = NotebookClient(notebook, timeout=None, resources={"metadata": {"path": path.parent}})
+    client = NotebookClient(
+        notebook,
+        timeout=None,
+        resources={"metadata": {"path": path.parent}},
+        extra_arguments=["--IPKernelApp.log_level=ERROR", "--HistoryManager.hist_file=:memory:"],
+    )
     try:
         client.execute(env=os.environ | chapters.ONE_THREAD)
     except (CellExecutionError, DeadKernelError) as error:

@@ -40,6 +40,9 @@ def read(root: Path, page: str) -> NotebookNode:
             cell.source = "\n".join(line for line in lines if not chapters.OPTION.match(line))
             cells.append(cell)
             if caption := options.get("fig-cap") or options.get("tbl-cap"):
+                for output in cell.outputs:
+                    if "image/png" in output.get("data", {}):
+                        output.metadata.setdefault("image/png", {})["alt"] = caption
                 cells.append(new_markdown_cell(f'> <a id="{options.get("label")}"></a>{caption}'))
     notebook.cells = cells
     return notebook
@@ -63,7 +66,7 @@ def export(root: Path) -> Path:
         text, _ = exporter.from_notebook_node(notebook, {"metadata": {"name": titles[page]}})
         text = text.replace("</head>", STYLE + "</head>").replace("<main>", nav + "<main>")
         text = re.sub(r'(href="[^":]*)\.(?:ipynb|qmd)(?=[#"])', r"\1.html", text)
-        text = re.sub(r"<(h\d) id=\"[^\"]*\">(.*?)</\1>", _heading, text)
+        text = re.sub(r"<(h\d)(?: id=[^>]*)?>(.*?)</\1>", _heading, text)
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8")
     return site

@@ -61,6 +61,13 @@ def test_a_fault_that_quarto_lets_through_fails(render, fault, message):
     assert message in render(**fault)
 
 
+def test_the_scripts_that_quarto_adds_for_html_outputs_are_removed(book, render):
+    body = """<script src="https://cdn.test/jquery.min.js" crossorigin="anonymous"></script><p>Kept
+    <script>define('jquery', [], function() {})</script>"""
+    assert render(body=body) is None
+    assert (book.root / "_book" / "index.html").read_text().strip() == "<p>Kept"
+
+
 def test_a_misspelt_option_fails(book, render):
     book.replace("book:", "book:\n  titel: Sums", book.root / "_quarto.yml")
     assert "no option 'titel'" in render()
