@@ -25,6 +25,7 @@ dependencies:
   - ipykernel>=6.29
   - jupyterlab>=4.2
   - jupytext>=1.17
+  - latex2mathml>=3.77
   - mpmath>=1.3
   - nbclient>=0.10
   - nbconvert>=7.16

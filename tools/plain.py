@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 
 import nbformat
+from latex2mathml.converter import convert
 from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell, new_notebook
@@ -18,9 +19,15 @@ main, nav { max-width: 60rem; margin: auto; }
 nav { padding: 0.5rem 0; font: 15px/1.6 sans-serif; }
 nav a { color: #0b5d8f; }
 .jp-InputPrompt, .jp-OutputPrompt, .jp-Collapser { display: none !important; }
+math { font-family: "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math; }
+math[display="block"] { margin: 1em 0; overflow: auto hidden; }
 .jp-RenderedMarkdown { font-size: 16px !important; }
 .jp-RenderedMarkdown :is(td, th) { text-align: left !important; }
 </style>"""
+_CODE_OR_MATH = re.compile(
+    r"<(?P<code>pre|code|script|style)\b.*?</(?P=code)>|(?P<mark>\$\$?)(?P<tex>[^$<]+)(?P=mark)",
+    re.DOTALL,
+)
 
 
 def read(root: Path, page: str) -> NotebookNode:
@@ -57,7 +64,7 @@ def export(root: Path) -> Path:
         page: re.sub(r"^# | \{.*\}$", "", chapters.prose(notebook).splitlines()[0])
         for page, notebook in notebooks.items()
     }
-    exporter = HTMLExporter(exclude_anchor_links=True, require_js_url="")
+    exporter = HTMLExporter(exclude_anchor_links=True, require_js_url="", mathjax_url="")
     for page, notebook in notebooks.items():
         path = (site / page).with_suffix(".html")
         up = "../" * page.count("/")
@@ -68,7 +75,10 @@ def export(root: Path) -> Path:
         text = re.sub(r'(href="[^":]*)\.(?:ipynb|qmd)(?=[#"])', r"\1.html", text)
         text = re.sub(r"<(h\d)(?: id=[^>]*)?>(.*?)</\1>", _heading, text)
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text, encoding="utf-8")
+        path.write_text(_CODE_OR_MATH.sub(_mathml, text), encoding="utf-8")
+    for folder in ("docs", "notebooks/published"):  # chapters link to these
+        if (root / folder).exists():
+            shutil.copytree(root / folder, site / folder)
     return site
 
 
@@ -77,6 +87,14 @@ def _heading(match: re.Match[str]) -> str:
     tag, title = match.groups()
     anchor = chapters.slug(html.unescape(re.sub("<.*?>", "", title)))
     return f'<{tag} id="{anchor}">{re.sub(r" [{][.#].*[}]$", "", title)}</{tag}>'
+
+
+def _mathml(match: re.Match[str]) -> str:
+    """Replace TeX, outside code, with MathML, which needs no script from a CDN."""
+    if match["code"]:
+        return match[0]
+    tex = html.unescape(match["tex"]).replace("{aligned}", "{split}")
+    return convert(tex, display="block" if match["mark"] == "$$" else "inline")
 
 
 if __name__ == "__main__":

@@ -94,7 +94,8 @@ def test_the_plain_export_has_captions_and_live_links_but_no_widget_cell(book):
     assert "total 42" in page and "A dot: nothing more." in page
     assert "IntSlider" not in page and "fig-cap" not in page
     assert 'href="../index.html#how-to-cite"' in page
-    assert [p for p in build.site_problems(site, PAGES) if "mathjax" not in p.lower()] == []
+    assert "<mn>42</mn></mrow></math>" in page
+    assert list(build.site_problems(site, PAGES)) == []
 
 
 @pytest.mark.parametrize("module", api.MODULES)
