@@ -146,7 +146,7 @@ def _text(file: Any, stack: ExitStack, columns: Columns, encoding: str | None) -
     file.seek(0)
     ends, size, assumed = np.zeros(2, int), 0, False
     while block := file.read(1 << 20):
-        ends += (found := (block.count(b"\n"), block.count(b"\r")))
+        ends += (found := [np.count_nonzero(np.frombuffer(block, "u1") == end) for end in b"\n\r"])
         check_size(ends.max() - _PREAMBLE, size := size + len(block))
         if len(block) == 1 << 20 and not any(found):
             raise ValueError("A line is over the limit of 1 MB, so this is no table of fixes.")

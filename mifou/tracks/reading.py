@@ -303,7 +303,7 @@ class _Reading:
         moment = ["animal", "time"]
         fixes = fixes.sort_values(moment, kind="stable")
         repeats = fixes[fixes.duplicated(moment, keep=False)]
-        self.drop("exact copies", repeats.index[repeats.duplicated()])
+        self.drop("repeated exactly", repeats.index[repeats.duplicated()])
         repeats = repeats.drop_duplicates()
         self.drop("averaged into a fix at the same time", repeats.index[repeats.duplicated(moment)])
         if "lon" in repeats:

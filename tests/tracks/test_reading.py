@@ -54,7 +54,7 @@ def test_copies_are_dropped_before_other_repeats_are_averaged(read):
     tracks = read("t,lon,lat,alt", "0,8,50,", "1,8,50,100", "0,8,50,", "0,9,52,300")
     assert_allclose(tracks["track"].values, [[8.5, 51, 0.3], [8, 50, 0.1]])
     assert tracks.report.dropped.values.tolist() == [
-        [read.first_line + 2, "exact copies"],
+        [read.first_line + 2, "repeated exactly"],
         [read.first_line + 3, "averaged into a fix at the same time"],
     ]
 
