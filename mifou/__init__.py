@@ -6,6 +6,17 @@
 from importlib import import_module
 from types import ModuleType
 
+from .inference import (
+    Fit,
+    FitWarning,
+    Ranking,
+    Summary,
+    compare,
+    compare_many,
+    fit,
+    fit_many,
+    plug_in,
+)
 from .models import (
     FBM,
     Confluent,
@@ -28,6 +39,15 @@ __version__ = "0.1.0"
 __all__ = [
     "Track",
     "read_tracks",
+    "fit",
+    "fit_many",
+    "plug_in",
+    "Fit",
+    "Summary",
+    "FitWarning",
+    "compare",
+    "compare_many",
+    "Ranking",
     "MifOU",
     "Memory",
     "admissible",

@@ -5,16 +5,19 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 
-def parameter(name: str, value: ArrayLike, low: float = 0, high: float = np.inf) -> NDArray:
-    """Return a read-only vector, refusing anything outside the open interval (low, high)."""
+def parameter(
+    name: str, value: ArrayLike, low: float = 0, high: float = np.inf, closed: bool = False
+) -> NDArray:
+    """Return a read-only vector, refusing anything outside (low, high), or [low, high) if `closed`."""
     try:
         out = np.array(value, float, ndmin=1)
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be numbers, not {value!r}.") from None
     if out.ndim != 1:
         raise ValueError(f"{name} must be a flat list of numbers, but its shape is {out.shape}.")
-    if not np.all((out > low) & (out < high)):
-        raise ValueError(f"{name} must lie strictly between {low:g} and {high:g}; got {out}.")
+    if not np.all((out >= low if closed else out > low) & (out < high)):
+        interval = f"{'[' if closed else '('}{low:g}, {high:g})"
+        raise ValueError(f"{name} must lie in the range {interval}; got {out.tolist()}.")
     out.flags.writeable = False
     return out
 

@@ -110,6 +110,12 @@ class Design:
         out.fixes, out.given, out._kept = self.fixes[rows], self.given[rows], {}
         return out
 
+    def single(self) -> "Design":
+        """Return the same blocks for one coordinate."""
+        out = copy(self)
+        out.p = 1
+        return out
+
     def __iter__(self) -> Iterator[Batch]:
         for k in range(0, len(self.fixes), _BATCH):
             fixes, given = self.fixes[k : k + _BATCH], self.given[k : k + _BATCH]

@@ -118,8 +118,8 @@ class _Stationary(Process):
 
     @classmethod
     def _unit_sigma(cls, step: float, *shape: Any) -> Any:
-        shape = np.reshape(shape, (len(shape), -1, 1))  # type: ignore[assignment]
-        return (-cls.kernel(np.array([step]), *shape)) ** -0.5
+        one_step = cls.kernel(np.array([step]), *np.reshape(shape, (len(shape), -1, 1)))
+        return (-one_step.reshape(np.shape(shape[0]))) ** -0.5
 
     def _regular_draw(
         self, step: float, n: int, stationary: bool, rng: np.random.Generator

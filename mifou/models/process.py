@@ -96,9 +96,8 @@ class Process:
         }.items():
             if np.size(value) != 1:
                 raise ValueError(f"{self.family} has one coordinate, so {name} is one number.")
-            if name not in closed or value != 0:
-                value = parameter(name, value, 0, 1 if name == "hurst" else np.inf)[0]
-            vars(self)[name] = float(value)
+            high = 1 if name == "hurst" else np.inf
+            vars(self)[name] = parameter(name, value, 0, high, name in closed).item()
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("Models are immutable; make a new one.")
@@ -242,8 +241,11 @@ class Process:
         """Return (..., pairs, weight and kernel shape) from parameter vectors (..., k)."""
         return np.concatenate([theta[..., :1] ** 2, theta[..., 1:]], axis=-1)[..., None, :]
 
+    def _vector(self) -> NDArray:
+        return np.hstack(list(self._arguments().values()))
+
     def _own_pairs(self) -> NDArray:
-        return self._pairs(np.hstack(list(self._arguments().values())), self.p)
+        return self._pairs(self._vector(), self.p)
 
     def _pair(self, i: int, j: int) -> NDArray:
         for index in (i, j):

@@ -1,0 +1,18 @@
+"""Fitting and comparing models."""
+
+from .comparison import Ranking, compare, compare_many
+from .fitting import fit, fit_many, plug_in
+from .results import Fit
+from .summary import FitWarning, Summary
+
+__all__ = [
+    "fit",
+    "fit_many",
+    "plug_in",
+    "Fit",
+    "Summary",
+    "FitWarning",
+    "compare",
+    "compare_many",
+    "Ranking",
+]

@@ -1,0 +1,308 @@
+"""Ranking complete-trajectory models (Section 3.2)."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..models.density import observed
+from ..models.design import choose
+from ..tracks import Track
+from .fitting import each_track, settings
+from .formula import (
+    CORRELATED,
+    PAPER_FAMILIES,
+    Block,
+    Model,
+    candidates,
+    family_name,
+    known,
+    parse,
+    text,
+)
+from .likelihood import Options, Problem
+from .parallel import workers
+from .results import Fit, criteria
+from .search import Estimate, Known, fit_block
+from .summary import FitWarning
+
+_COLUMNS = ["model", "k", "llf", "aic", "aicc", "bic", "delta", "weight"]
+
+
+class Ranking:
+    """Every candidate model of a track, as `compare` returns it. No method here refits anything.
+
+    ``ranking["ifOU(lon,lat) + fBM(alt)"]`` is that candidate's `Fit`.
+
+    Attributes
+    ----------
+    track : Track
+    method : {"exact", "blockwise"}
+        The one likelihood behind all rows.
+    """
+
+    def __init__(
+        self,
+        track: Track,
+        families: Sequence[str],
+        method: str,
+        results: Mapping[Block, Estimate | str],
+        reference: Mapping[Block, tuple[float, int]] | None = None,
+    ) -> None:
+        self.track, self.method = track, method
+        self._families, self._results, self._reference = families, results, reference or {}
+        names = list(dict.fromkeys([*track.names, *(block.names[0] for block in self._reference)]))
+        self._names, scores = names, self._scores()
+        self._models = {text(m): m for m in candidates(names, families) if set(m) <= set(scores)}
+        rows = [self._row(model, scores) for model in self._models.values()]
+        table = pd.DataFrame(
+            rows, columns=["model", "k", "marginal", "increment", "source", "failure"]
+        )
+        table["llf"] = table["k"] - (table["marginal"] + table["increment"]) / 2
+        self._table = table.assign(**criteria(table["llf"], table["k"], len(track) - 1))
+
+    def _scores(self) -> dict[Block, tuple[float, int]]:
+        """Return each block's own AIC and k, or else its reference."""
+        own = self._results.items()
+        scores = {b: (np.nan, _count(b)) if isinstance(e, str) else (e.aic, e.k) for b, e in own}
+        return {**self._reference, **scores}
+
+    def _row(self, model: Model, scores: Mapping[Block, tuple[float, int]]) -> tuple:
+        """Split a model's AIC into its coordinates' own and the gain from joining them."""
+        k, marginal, increment, borrowed = 0, 0.0, 0.0, False
+        for block in model:
+            singles = [Block(block.family, (name,)) for name in block.names]
+            given = [x for x in singles if x in self._reference]
+            aic, count = self._reference.get(block, scores[block])
+            apart = sum(self._reference.get(x, scores[x])[0] for x in singles)
+            gain = aic - sum(scores[x][0] for x in singles) if len(singles) > 1 else 0
+            if not given and np.isnan(gain):  # a failed single must not take its joint block along
+                apart, gain = aic, 0
+            k, marginal, increment = k + count, marginal + apart, increment + gain
+            borrowed |= bool(given)
+        failed = [f"{b}: {why}" for b in model if isinstance(why := self._results.get(b), str)]
+        source = "partly published" if borrowed else "computed"
+        return text(model), k, marginal, increment, source, " ".join(failed)
+
+    def _ranked(self, table: pd.DataFrame, criterion: str, *leading: str) -> pd.DataFrame:
+        choose("criterion", criterion, ("aic", "aicc", "bic"))
+        table = table.sort_values(criterion, kind="stable", ignore_index=True)
+        table["delta"] = table[criterion] - table[criterion].min()
+        table["weight"] = (support := np.exp(-table["delta"] / 2)) / support.sum()
+        parts = ["marginal", "increment", "source"] if self._reference else []
+        return table[[*leading, *_COLUMNS, *parts, "failure"]]
+
+    def by(self, criterion: str) -> pd.DataFrame:
+        """Return `table` with its order, delta and weight from "aic", "aicc" or "bic"."""
+        return self._ranked(self._table, criterion)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The candidates, best AIC first: model, k, llf, aic, aicc, bic, delta, weight, failure.
+
+        Candidates with a failed block come last, with NaN scores and the reason.
+        """
+        return self.by("aic")
+
+    @property
+    def best(self) -> Fit:
+        """The fit with the lowest AIC."""
+        return self[self.table["model"].iloc[0]]
+
+    @property
+    def blocks(self) -> pd.DataFrame:
+        """The distinct block fits: model, k, llf, aic, converged, notes and failure."""
+        rows = []
+        for block, result in self._results.items():
+            if isinstance(result, str):
+                rows.append((str(block), _count(block), np.nan, np.nan, False, "", result))
+            else:
+                notes = "; ".join(f"{k} {v}" for k, v in result.flags.items() if v != "fixed")
+                rows.append(
+                    (str(block), result.k, result.llf, result.aic, result.converged, notes, "")
+                )
+        return pd.DataFrame(rows, columns=[*_COLUMNS[:4], "converged", "notes", "failure"])
+
+    def __len__(self) -> int:
+        return len(self._models)
+
+    def __iter__(self) -> Any:
+        return iter(self.table["model"])
+
+    def __getitem__(self, model: str) -> Fit:
+        estimates = []
+        for block in parse(model, self._names):
+            result = self._results.get(block, "it was not fitted in this comparison.")
+            if isinstance(result, str):
+                raise ValueError(f"There is no fit of {block}: {result}")
+            estimates.append(result)
+        return Fit(self.track, estimates)
+
+    def select(self, *names: str) -> Ranking:
+        """Return the ranking of the candidates for some of the coordinates."""
+        chosen = {known("coordinate", name, self.track.names) for name in names}
+        track = self.track.select(*(name for name in self.track.names if name in chosen))
+        results = {b: e for b, e in self._results.items() if set(b.names) <= chosen}
+        reference = {b: x for b, x in self._reference.items() if set(b.names) <= chosen}
+        return Ranking(track, self._families, self.method, results, reference)
+
+    def horizontal(self) -> Ranking:
+        """Return the ranking without alt (Section 3.2.4)."""
+        return self.select(*(name for name in self.track.names if name != "alt"))
+
+    def _best_of(self, label: Any, name: str, criterion: str) -> pd.DataFrame:
+        """Return the best candidate under each label; `label` gives None to leave a model out."""
+        table = self._table.assign(**{name: [label(m) for m in self._models.values()]})
+        ranked = self._ranked(table, criterion, name).dropna(subset=name).drop_duplicates(name)
+        return self._ranked(ranked, criterion, name)
+
+    def temporal(self, criterion: str = "aic") -> pd.DataFrame:
+        """Return the best mifOU model (all ifOU) and the best miOU one (all iOU), by `family`."""
+
+        def label(model: Model) -> str | None:
+            families = {block.family for block in model}
+            return f"m{model[0].family}" if families in ({"ifOU"}, {"iOU"}) else None
+
+        return self._best_of(label, "family", criterion)
+
+    def dependence(self, criterion: str = "aic") -> pd.DataFrame:
+        """Return the best model of ifOU and iOU blocks in each `dependence` class.
+
+        A class is "independent", or its correlated coordinates, as in "lon,lat".
+        """
+
+        def label(model: Model) -> str | None:
+            if any(block.family not in CORRELATED for block in model):
+                return None
+            return "".join(",".join(b.names) for b in model if len(b.names) > 1) or "independent"
+
+        return self._best_of(label, "dependence", criterion)
+
+    def calibrated(self, reference: Mapping[str, float | tuple[float, int]]) -> Ranking:
+        """Return the ranking by the paper's calibrated AIC.
+
+        Each score is the `marginal` sum of one-coordinate AICs, from `reference` where it has them,
+        plus the `increment` between our fits of the candidate and of its independent counterpart.
+        Rows that use a reference have the `source` "partly published".
+
+        Parameters
+        ----------
+        reference : mapping
+            From blocks such as "fBM(alt)" to an AIC, or to (AIC, k) if k is not the family's own.
+            A coordinate that the track lacks is added, as an independent block.
+        """
+        given = {}
+        for model, value in reference.items():
+            (block, *others), numbers = parse(model, None), np.array(value, float, ndmin=1)
+            if others or len(block.names) > 1 or not np.isfinite(numbers).all():
+                raise ValueError(
+                    f"A reference is one coordinate's finite AIC, not {model!r}: {value}."
+                )
+            given[block] = numbers[0], int(numbers[1]) if len(numbers) > 1 else _count(block)
+        return Ranking(self.track, self._families, self.method, self._results, given)
+
+    def _shown(self) -> tuple[str, pd.DataFrame]:
+        table = self.table
+        failed = f", {count} failed" if (count := (table["failure"] != "").sum()) else ""
+        heading = f"{len(self)} candidates{failed}, {self.method} likelihood; the best by AIC:"
+        return heading, table.drop(columns="failure").head(5).round(2)
+
+    def __repr__(self) -> str:
+        heading, table = self._shown()
+        return f"{heading}\n{table.to_string(index=False)}"
+
+    def _repr_html_(self) -> str:
+        heading, table = self._shown()
+        html = table.to_html(index=False, border=0)
+        return f'<div class="tex2jax_ignore"><p>{escape(heading)}</p>{html}</div>'
+
+
+def _count(block: Block) -> int:
+    """Return a block's number of parameters under the paper's options."""
+    p = len(block.names)
+    return p * (len(block.process.shapes) + (block.family != "iOU")) + p * (p - 1) // 2
+
+
+def _try_block(track: Track, block: Block, options: Options, done: Known) -> Estimate | str:
+    try:
+        return fit_block(track, block, options, done)
+    except (ValueError, ArithmeticError, MemoryError) as error:
+        return str(error) or type(error).__name__
+
+
+def compare(
+    track: Track,
+    *,
+    families: Sequence[str] = PAPER_FAMILIES,
+    bounds: str = "auto",
+    drift: bool = False,
+    error: Any = False,
+    start: str = "rest",
+    method: str = "auto",
+    zeta_k: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool = True,
+) -> Ranking:
+    """Fit and rank every product of families: 7, 51 or 387 for 1, 2 or 3 coordinates.
+
+    Each distinct block is fitted once, after the blocks nested in it, whose likelihood it then
+    cannot fall below.
+
+    Parameters
+    ----------
+    families : sequence of str
+        By default the paper's seven.
+    bounds, drift, error, start, method, zeta_k
+        As for `fit`.
+    n_jobs : int, optional
+        Worker processes; -1 uses all cores. The results do not depend on it.
+    progress : bool
+        Show a progress bar.
+    """
+    if observed(track, 3).shape[1] > 3:
+        raise ValueError("compare takes one to three coordinates. Pick some with track.select.")
+    families = list(dict.fromkeys(map(family_name, np.atleast_1d(families).tolist())))
+    if not families:
+        raise ValueError(f"Name at least one of the families {', '.join(PAPER_FAMILIES)}.")
+    options = settings(track, bounds, drift, error, start, method, zeta_k)
+    for name in track.names:  # what would fail every candidate is refused at once
+        Problem(track, Block("fBM", (name,)), options)
+    blocks = list(dict.fromkeys(b for model in candidates(track.names, families) for b in model))
+    results: dict[Block, Estimate | str] = {}
+    with workers(len(blocks), n_jobs, progress, "block") as run:
+        for depth in range(1, 5):
+            wave = [b for b in blocks if len(b.names) + (b.family == "ifOU") == depth]
+            done = {b: e for b, e in results.items() if isinstance(e, Estimate)}
+            tasks = [(track, block, options, done) for block in wave]
+            results |= zip(wave, run(_try_block, tasks), strict=True)
+    if doubtful := [b for b, e in results.items() if isinstance(e, str) or not e.converged]:
+        message = f"{', '.join(map(str, doubtful))} failed or did not converge; see ranking.blocks."
+        warnings.warn(message, FitWarning, stacklevel=2)
+    return Ranking(track, families, options.method, results)
+
+
+def _compare_table(track: Track, options: dict[str, Any]) -> pd.DataFrame:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FitWarning)  # the table says so itself
+        ranking = compare(track, n_jobs=1, progress=False, **options)
+    lost = set(ranking.blocks.query("not converged")["model"])
+    table = ranking.table.assign(method=ranking.method)
+    return table.assign(converged=[not lost & set(x.split(" + ")) for x in table["model"]])
+
+
+def compare_many(
+    tracks: Any, *, n_jobs: int | None = None, progress: bool = True, **options: Any
+) -> pd.DataFrame:
+    """Run `compare` on a mapping or list of tracks, and stack the tables.
+
+    The columns are id, n, those of `Ranking.table`, method and converged. A track that fails has
+    one row, with the reason.
+    """
+    table = each_track(_compare_table, tracks, n_jobs, progress, options)
+    table = table.reindex(columns=["id", "n", *_COLUMNS, "method", "converged", "failure"])
+    return table.assign(converged=table["converged"].eq(True))

@@ -1,0 +1,209 @@
+"""Maximum likelihood for one model, on one track or on many."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..models import Process, correlation
+from ..models.density import error_variance, observed
+from ..models.design import choose, is_stationary, one_thread, resolve_method
+from ..tracks import Track
+from .formula import Block, Model, known, parse
+from .likelihood import Options, Problem, checked_value, parameter_names
+from .optimise import Optimum
+from .parallel import workers
+from .results import Fit
+from .search import describe, fit_block
+from .summary import FitWarning
+
+
+def settings(
+    track: Track, bounds: str, drift: bool, error: Any, start: str, method: str, zeta_k: int | None
+) -> Options:
+    """Check the options that `fit` and `compare` share."""
+    choose("bounds", bounds, ("auto", "paper"))
+    is_stationary(start)
+    if not isinstance(drift, bool | np.bool_):
+        raise ValueError('drift is True or False. Give a known one as fixed={"drift[lon]": 0.1}.')
+    if zeta_k not in (None, 2):
+        raise ValueError(f"zeta_k is None, for the lower AIC of k = 1 and 2, or 2; not {zeta_k!r}.")
+    if isinstance(error, bool | np.bool_ | None):
+        error = bool(error)
+    else:
+        error = dict(zip(track.names, np.sqrt(error_variance(error, track)).T, strict=True))
+    return Options(
+        bounds, bool(drift), error, start, resolve_method(method, *track.values.shape), zeta_k
+    )
+
+
+def _checked_fixed(fixed: Any, model: Model, options: Options) -> dict[str, float]:
+    if not hasattr(fixed, "items"):
+        raise ValueError(
+            f'fixed maps names to values, as {{"hurst[lon]": 0.5}} does; got {fixed!r}.'
+        )
+    owners = {
+        name: block
+        for block in model
+        for name in parameter_names(block, options)
+        if not (block.family == "iOU" and name.startswith("hurst["))
+    }
+    turned = {f"rho[{b},{a}]": f"rho[{a},{b}]" for x in model for a in x.names for b in x.names}
+    out = {}
+    for given, value in fixed.items():
+        name = given if given in owners or turned.get(given) not in owners else turned[given]
+        out[name] = checked_value(
+            owners[known("parameter", name, list(owners))], name, value
+        ).item()
+    for block in model:
+        hurst = [0.5 if block.family == "iOU" else out.get(f"hurst[{x}]") for x in block.names]
+        rho = [out.get(x) for x in parameter_names(block, options) if x.startswith("rho[")]
+        if rho and None not in hurst + rho:
+            correlation.checked_rho(np.array(hurst), np.array(rho))
+    return out
+
+
+def fit(
+    track: Track,
+    model: str | None = None,
+    *,
+    bounds: str = "auto",
+    fixed: Mapping[str, float] | None = None,
+    drift: bool = False,
+    error: Any = False,
+    start: str = "rest",
+    method: str = "auto",
+    zeta_k: int | None = None,
+) -> Fit:
+    """Fit a model by maximum likelihood, from several starts of its own choosing (Section 2.3).
+
+    Parameters
+    ----------
+    track : Track
+    model : str, optional
+        Independent blocks, such as "ifOU(lon,lat) + zeta(alt)", or one family for all coordinates.
+        By default, the correlated ifOU. Coordinates that it does not name are left out.
+    bounds : {"auto", "paper"}
+        Search limits that follow the track's steps and span, or the paper's, which are in minutes.
+    fixed : mapping, optional
+        Parameters to hold, such as ``{"hurst[lon]": 0.5}``.
+    drift : bool
+        Add a constant mean velocity to each coordinate.
+    error : bool, float, array or dict
+        True estimates a location error for each coordinate. Known standard deviations, in the
+        track's units, are one number, one for each coordinate, an n x p array, or a dict from
+        coordinate to one number or n.
+    start : {"rest", "stationary"}
+        Whether the animal is at rest at the first fix, as in the paper, or already moving.
+    method : {"auto", "exact", "blockwise"}
+        "blockwise" approximates the likelihood in linear time; "auto" uses it when n p > 1500.
+    zeta_k : {None, 2}
+        By default zeta is the better by AIC of beta > 0 (k = 2) and beta = 0 (k = 1).
+        With 2, beta always counts.
+    """
+    result = _fit(track, model, fixed, bounds, drift, error, start, method, zeta_k)
+    if not result.converged:
+        warnings.warn(f"The fit of {result.model} did not converge.", FitWarning, stacklevel=2)
+    return result
+
+
+def _fit(track: Track, model: str | None, fixed: Any, *shared: Any) -> Fit:
+    if not isinstance(track, Track):
+        observed(track, 0)
+    blocks, options = parse(model, track.names), settings(track, *shared)
+    options = replace(
+        options, fixed=_checked_fixed({} if fixed is None else fixed, blocks, options)
+    )
+    return Fit(track, [fit_block(track, block, options, {}) for block in blocks])
+
+
+def plug_in(track: Track, process: Process, *, start: str = "rest", method: str = "auto") -> Fit:
+    """Return the `Fit` that has the parameters of `process`, without optimising.
+
+    Use it for the sections, velocity or predictions at a published estimate or at known values.
+    """
+    if observed(track, 2).shape[1] != process.p:
+        raise ValueError(f"The process has {process.p} coordinates; the track has {track.names}.")
+    options = settings(track, "auto", False, False, start, method, 2)
+    problem = Problem(track, Block(process.family, track.names), options)
+    with one_thread():
+        x = problem.coordinates(process._vector())
+        at = Optimum(x, problem.density(process._vector()).loglike(), np.eye(len(x)), True)
+        return Fit(track, [replace(describe(problem, [at]), theta=process._vector(), given=True)])
+
+
+def each_track(
+    function: Any, tracks: Any, n_jobs: int | None, progress: bool, *arguments: Any
+) -> pd.DataFrame:
+    """Stack the tables of ``function(track, *arguments)``; a failure is a row with its reason."""
+    if isinstance(tracks, Track | pd.DataFrame | str) or not len(tracks):
+        raise ValueError(
+            "tracks must be a mapping from id to Track, or a list of Tracks, not empty."
+        )
+    tracks = dict(tracks.items() if isinstance(tracks, Mapping) else enumerate(tracks))
+    for track in tracks.values():
+        if not isinstance(track, Track):
+            observed(track, 0)
+    with workers(len(tracks), n_jobs, progress, "track") as run:
+        tables = run(_attempt, [(function, track, *arguments) for track in tracks.values()])
+    for (key, track), table in zip(tracks.items(), tables, strict=True):
+        table.insert(0, "n", len(track))
+        table.insert(0, "id", [key] * len(table))
+    return pd.concat(tables, ignore_index=True)
+
+
+def _attempt(function: Any, *arguments: Any) -> pd.DataFrame:
+    try:
+        return function(*arguments)
+    except (ValueError, ArithmeticError, MemoryError) as error:
+        return pd.DataFrame({"failure": [str(error) or type(error).__name__]})
+
+
+def _fit_table(
+    track: Track, model: str | None, alpha: float, options: dict[str, Any]
+) -> pd.DataFrame:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FitWarning)  # the table says so itself
+        result = fit(track, model, **options)
+    facts = {name: getattr(result, name) for name in _FIT_COLUMNS if hasattr(result, name)}
+    return result.summary(alpha).table.reset_index().assign(**facts, failure="")
+
+
+_FIT_COLUMNS = (
+    "id n model parameter estimate se lower upper note k llf aic method converged failure".split()
+)
+
+
+def fit_many(
+    tracks: Any,
+    model: str | None = None,
+    *,
+    alpha: float = 0.05,
+    n_jobs: int | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> pd.DataFrame:
+    """Fit one model to each of many tracks, and return one tidy table.
+
+    Parameters
+    ----------
+    tracks : mapping from id to Track, or list of Track
+    model, **options
+        As for `fit`.
+    alpha : float
+        For the Wald intervals.
+    n_jobs : int, optional
+        Worker processes; -1 uses all cores. The results do not depend on it.
+
+    Returns
+    -------
+    DataFrame
+        A row for each id and parameter: id, n, model, parameter, estimate, se, lower, upper, note,
+        k, llf, aic, method, converged and failure. A track that fails has one row, with the reason.
+    """
+    table = each_track(_fit_table, tracks, n_jobs, progress, model, alpha, options)
+    table = table.reindex(columns=_FIT_COLUMNS)
+    return table.assign(converged=table["converged"].eq(True))

@@ -1,0 +1,173 @@
+"""Standard errors, and intervals from the information matrix, sections and profiles."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import optimize, special
+
+from ..models import correlation
+from ..models.density import SingularCovariance
+from ..models.special import STEP
+from .formula import CORRELATED
+from .likelihood import Problem, checked_value, parameter_range
+from .optimise import Optimum
+from .search import Estimate, climb
+
+Curve = Callable[[float], float]  # the log-likelihood against one parameter
+
+
+def covariance(problem: Problem, estimate: Estimate) -> NDArray | None:
+    """Return the inverse of the observed information, or None if the point is no maximum.
+
+    Flagged parameters are held where they are. Their rows are NaN, as is that of a sigma whose beta
+    is on the plateau, where only their ratio is identified.
+    """
+    x = estimate.modes[0].x
+    names = np.array(problem.names)
+    steps = np.eye(len(x))[[name not in estimate.flags for name in names[problem.searched]]]
+    rows = []
+    for step in steps:
+        ends = [problem.evaluate(x + sign * 1e-3 * step, False, 1e-4) for sign in (-1, 1)]
+        if not (ends[0] and ends[1]):
+            return None
+        rows.append(steps @ (ends[0].gradient() - ends[1].gradient()) / 2e-3)
+    information = np.reshape(rows, (len(steps), len(steps)))
+    information = (information + information.T) / 2
+    if np.any(np.linalg.eigvalsh(information) <= 0):
+        return None
+    jacobian = problem.natural(x + STEP * 1j * steps).imag / STEP
+    jacobian[:, problem.errors] /= (
+        2 * np.where(estimate.values > 0, estimate.values, 1)[problem.errors]
+    )
+    cov = jacobian.T @ np.linalg.solve(information, jacobian)
+    if problem.drifts.size:
+        cov[np.ix_(problem.drifts, problem.drifts)] = estimate.drift_cov
+    scales = [
+        x.replace("beta", "sigma", 1) for x, flag in estimate.flags.items() if flag == "plateau"
+    ]
+    void = np.isin(names, [*estimate.flags, *scales])
+    cov[void], cov[:, void] = np.nan, np.nan
+    return cov
+
+
+class Axis:
+    """One parameter, with a scale u on which its whole range is the real line."""
+
+    def __init__(self, problem: Problem, estimate: Estimate, name: str) -> None:
+        self.problem, self.estimate, self.name = problem, estimate, name
+        self.slot = problem.names.index(name)
+        self.kind = problem.kinds[self.slot]
+        self.value = float(estimate.values[self.slot])
+        self.low, self.high = parameter_range(self.kind)
+        self._unbounded_from = np.inf
+
+    def moved(self, change: float) -> float:
+        """Return the value after a move on the scale u that is `change` to first order."""
+        value = self.value
+        if self.kind == "drift":
+            return value + change
+        if self.high == np.inf:
+            return value * np.exp(min(change / value, 700)) if value else np.maximum(change, 0)
+        width = self.high - self.low
+        share = (value - self.low) / width
+        shift = change / (width * share * (1 - share))
+        return self.low + width * special.expit(special.logit(share) + shift)
+
+    def grid(self, error: float, values: ArrayLike | None) -> NDArray:
+        """Return `values` if they are in range, or else a span of 3.5 standard errors."""
+        if values is None:
+            values = [self.moved(k * self._usable(error)) for k in np.linspace(-3.5, 3.5, 29)]
+            return np.unique(np.clip(values, *self.problem.limits[:, self.slot]))
+        return checked_value(self.estimate.block, self.name, values)
+
+    def _usable(self, error: float) -> float:
+        return min(error, 30 * self._guess()) if error > 0 else self._guess()
+
+    def section(self, value: float) -> float:
+        """Return the log-likelihood with only this parameter changed.
+
+        As in the paper, a change of H holds the partial correlations, and so moves rho.
+        """
+        problem, theta = self.problem, self.estimate.theta.copy()
+        theta[self.slot] = value**2 if self.kind == "error" else value
+        if self.kind == "hurst" and problem.p > 1:
+            before, after = (
+                correlation.bounds(x[problem.kinds == "hurst"])[np.triu_indices(problem.p, 1)]
+                for x in (self.estimate.theta, theta)
+            )
+            theta[problem.rhos] *= np.where(problem.held[problem.rhos], 1, after / before)
+        try:
+            return problem.density(theta, 1e-4, gls=False).loglike()
+        except SingularCovariance:
+            return -np.inf
+
+    def section_error(self) -> float:
+        """Return the standard error of the Gaussian approximation to the section."""
+        room = min(self.value - self.low, self.high - self.value)
+        step = 1e-3 * room if np.isfinite(room) else self._guess()
+        below, here, above = (self.section(self.value + k * step) for k in (-1, 0, 1))
+        bend = 2 * here - below - above
+        return step / np.sqrt(bend) if bend > 0 else np.nan
+
+    def _guess(self) -> float:
+        """Return a rough standard error."""
+        problem = self.problem
+        if self.kind == "drift":
+            return np.sqrt(np.diag(self.estimate.drift_cov)[self.slot - problem.drifts[0]])
+        if self.value == 0 == self.low:
+            size = problem.sizes[self.slot - problem.errors[0]] if problem.errors.size else 0
+            return 0.05 * (size if self.kind == "error" else 1 / problem.span)
+        return min(self.value - self.low, self.high - self.value) / np.sqrt(len(problem.track))
+
+    def profile(self) -> Curve:
+        """Return the log-likelihood maximised over all other parameters, as a function.
+
+        Each maximisation starts from the nearest one before it.
+        """
+        solved: dict[float, tuple[NDArray, Optimum | None]] = {
+            self.value: (self.estimate.theta, None)
+        }
+
+        def curve(value: float) -> float:
+            theta, last = solved[min(solved, key=lambda other: abs(other - value))]
+            problem = self.problem.fixing(self.name, value)
+            x = np.clip(problem.coordinates(theta), *problem.box)
+            start, hurst = problem.evaluate(x), (problem.kinds == "hurst")[problem.searched]
+            if not start and hurst.any():  # equal Hurst parameters admit the largest correlations
+                start = problem.evaluate(np.where(hurst, x[hurst].mean(), x))
+            best = start and climb(problem, start, last and last.curvature)
+            if not best:
+                return -np.inf
+            solved[value] = problem.natural(best.x), best
+            if self.kind == "sigma" and self.estimate.block.family in CORRELATED:
+                beta = self.slot + problem.p  # on the plateau, only beta's bound holds sigma back
+                if value > self.value and solved[value][0][beta] > 0.999 * problem.limits[1, beta]:
+                    self._unbounded_from = min(value, self._unbounded_from)
+            return best.value
+
+        return curve
+
+    def crossings(self, curve: Curve, z: float, error: float) -> tuple[float, float]:
+        """Return where the deviance reaches z^2, or the end of the range if it never does."""
+        error, limits = self._usable(error), self.problem.limits[:, self.slot]
+
+        @cache
+        def excess(value: float) -> float:
+            drop = 0 if value == self.value else self.estimate.llf - curve(value)
+            return np.sqrt(2 * min(max(drop, 0), 1e4)) - z
+
+        ends = []
+        for sign, end in (-1, self.low), (1, self.high):
+            inner = self.value
+            for doubling in range(12):
+                outer = float(np.clip(self.moved(sign * z * error * 2**doubling), *limits))
+                if outer == inner or not self.low < outer < self.high:
+                    break
+                if excess(outer) > 0:
+                    end = optimize.brentq(excess, inner, outer, xtol=1e-3 * abs(outer - inner))
+                    break
+                inner = outer
+            ends.append(end)
+        return ends[0], np.inf if ends[1] >= self._unbounded_from else ends[1]

@@ -1,0 +1,36 @@
+"""Independent tasks through joblib, with results that do not depend on the workers."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from typing import Any
+
+from ..models.design import one_thread
+
+Runner = Callable[[Callable, Sequence[tuple]], list]
+
+
+def _call(function: Callable, arguments: tuple) -> Any:
+    with one_thread():
+        return function(*arguments)
+
+
+@contextmanager
+def workers(total: int, n_jobs: int | None, progress: bool, unit: str) -> Iterator[Runner]:
+    """Give a function that maps over argument tuples, under one progress bar of `total` tasks.
+
+    Inside ``joblib.parallel_config`` that backend is used, so a Dask cluster needs no other change.
+    """
+    from joblib import Parallel, delayed
+    from tqdm.auto import tqdm
+
+    def run(function: Callable, tasks: Sequence[tuple]) -> list:
+        calls, results = (delayed(_call)(function, task) for task in tasks), []
+        # Closing the generator ends the workers if an interrupt arrives between results.
+        with closing(Parallel(n_jobs, return_as="generator")(calls)) as finished:
+            for result in finished:
+                results.append(result)
+                bar.update()
+        return results
+
+    with tqdm(total=total, disable=not progress, unit=unit, leave=False) as bar:
+        yield run
