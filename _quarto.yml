@@ -47,7 +47,6 @@ format:
     highlight-style: github
     code-overflow: scroll
     toc-depth: 2
-    toc-expand: true
     toc-title: "On this page"
     lightbox: true
     number-depth: 2
