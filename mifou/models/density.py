@@ -185,7 +185,7 @@ class Density:
                 part = design.part(matrices, i, j)
                 if i == j:
                     part = np.triu(part)
-                    by_error[i] -= 2 * (np.trace(part, 0, 1, 2) - np.trace(part, 1, 1, 2)).sum()
+                    by_error[i] -= (2 * np.trace(part, 0, 1, 2) - np.trace(part, 1, 1, 2)).sum()
                 elif design.by_time:
                     part = np.triu(part) + np.triu(design.part(matrices, j, i), 1).swapaxes(1, 2)
                 pull = self.family._careful_pull if careful else self.family._pull

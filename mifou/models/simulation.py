@@ -17,8 +17,8 @@ def symmetric_root(cov: NDArray, scale: NDArray) -> NDArray:
     `scale` holds the standard deviations that set its rounding error. Eigenvalues within that error
     of zero are zero; a more negative one is refused.
     """
-    scale = np.where(scale > 0, scale, 1)
-    values, vectors = np.linalg.eigh(cov / np.outer(scale, scale))
+    unit = np.where(scale > 0, scale, 1)
+    values, vectors = np.linalg.eigh(cov / np.outer(unit, unit))
     if values[0] < -1e-8 * len(values):
         raise SingularCovariance(
             f"A covariance has the negative eigenvalue {values[0]:.2g}, beyond rounding error. "
