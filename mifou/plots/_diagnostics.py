@@ -88,15 +88,17 @@ def dfa(track: Track, *, ax: Axes | None = None) -> Figure:
     return style.figure_of(panel)
 
 
-def rates(track: Track, *, ax: Axes | None = None) -> Figure:
+def rates(track: Track, *, title: str = "", ax: Axes | None = None) -> Figure:
     """The displacement rates of each pair of coordinates, with their correlations."""
     rate = diagnostics.displacements(track).pivot(index="time", columns="coordinate", values="rate")
     table = diagnostics.rate_correlations(track)
     for (first, second), part, panel in style.facets(table, ["first", "second"], ax):
         panel.scatter(rate[first], rate[second], s=12, color=style.INK, alpha=0.5, linewidth=0)
-        title = "Pearson {pearson:.2f}\nSpearman {spearman:.2f}".format(**part.iloc[0])
+        if (first, second) == ("east", "north"):
+            panel.set_aspect("equal", adjustable="datalim")
+        found = "Pearson {pearson:.2f}\nSpearman {spearman:.2f}".format(**part.iloc[0])
         xlabel, ylabel = (style.label(name, "rate", "{}/min") for name in (first, second))
-        style.describe(panel, xlabel, ylabel, title)
+        style.describe(panel, xlabel, ylabel, f"{title}\n{found}".strip())
     return style.figure_of(panel)
 
 

@@ -51,6 +51,7 @@ def lines(
     marker : str
         A matplotlib marker for the curves, such as "o".
     """
+    crowded = ax is None and len(curves) > 4
     ax = style.single(ax)
     groups: list[tuple[Any, list[dict[str, Any]]]] = [
         (curves, [{"color": c, "marker": marker} for c in style.PALETTE]),
@@ -68,7 +69,7 @@ def lines(
                 drawn[0].set_label(str(name))
     style.plain_log(ax, log)
     style.describe(ax, xlabel, ylabel, title)
-    style.legend(ax)
+    style.legend(ax, above=crowded)
     return ax
 
 

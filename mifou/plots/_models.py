@@ -7,6 +7,7 @@ from itertools import combinations, cycle
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
@@ -35,7 +36,8 @@ def covariance_sections(
         h = model.hurst[i] + model.hurst[j]
         for fixed, colour in zip(s, cycle(style.PALETTE)):
             ax.plot(t, model.cross_cov(i, j, fixed, t), color=colour, label=f"s = {fixed:g}")
-            ax.plot(late, model.cross_cov_limit(i, j, fixed) * late ** max(h - 1, 0), **style.GUIDE)
+            limit = model.cross_cov_limit(i, j, fixed) * late ** max(h - 1, 0)
+            ax.plot(late, limit, "--", color=colour, linewidth=1)
         name, total = f"R{_index(i, j)}(s, t)", f"H{_index(i)} + H{_index(j)} = {h:.3g}"
         style.describe(ax, "time t", name, total)
     axes[0].lines[-1].set_label("large-lag form")
@@ -72,7 +74,8 @@ def increment_decay(
     ax.set_ylim(min([1e-6 * top, *(law.min() for law in laws)]) / 10, 3 * top)
     for law in laws:
         ax.plot(lag, law, zorder=3, **style.GUIDE)
-    return lines(lag, curves, xlabel="lag T", ylabel="|covariance of increments|", log="xy", ax=ax)
+    with rc_context({"lines.linewidth": 3}):  # wide enough to show around the dashes
+        return lines(lag, curves, xlabel="lag T", ylabel="|covariance of steps|", log="xy", ax=ax)
 
 
 def ellipse(

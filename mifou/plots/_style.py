@@ -41,7 +41,7 @@ def theme() -> None:
         "axes.spines.right": False,
         "axes.formatter.useoffset": False,
         "grid.color": "#EAEAEA",
-        "legend.frameon": False,
+        "legend.edgecolor": "none",
     }
     sns.set_theme("paper", "whitegrid", PALETTE, font="DejaVu Sans", font_scale=1.1, rc=settings)
 
@@ -103,7 +103,7 @@ def legend(ax: Axes, above: bool = False) -> None:
     handles = [a for a in drawn if not str(a.get_label() or "_child").startswith("_child")]
     labels = [text(handle.get_label()) for handle in handles]
     if handles and above:
-        columns = min(len(handles), 5)
+        columns = 5 if len("".join(labels)) < 50 else 3
         figure_of(ax).legend(handles, labels, loc="outside upper center", ncols=columns)
     elif handles:
         ax.legend(handles, labels, loc="best")
