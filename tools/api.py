@@ -53,9 +53,8 @@ def _members(name: str, cls: type, described: dict[tuple[type, str], str]) -> li
     entries, links = [], []
     for member in sorted(member for member in dir(cls) if not member.startswith("_")):
         owner = next(base for base in cls.__mro__ if member in vars(base))
-        it = getattr(cls, member)
-        documented = inspect.isroutine(it) or isinstance(it, property | cached_property)
-        if not (documented and owner.__module__.startswith("mifou")):
+        it = getattr(cls, member) if owner.__module__.startswith("mifou") else None
+        if not (inspect.isroutine(it) or isinstance(it, property | cached_property)):
             continue
         if (owner, member) in described:
             links.append(f"[`{member}`](#{described[owner, member]})")

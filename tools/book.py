@@ -90,7 +90,11 @@ def site_problems(site: Path, pages: list[str]) -> Iterator[str]:
                     yield f"{path.name}: loads {address} from the network"
             elif not (target.exists() and target.is_relative_to(site)):
                 yield f"{path.name}: dead link {address}"
-            elif target in parsed and unquote(url.fragment) not in parsed[target].ids:
+            elif (
+                url.fragment
+                and target in parsed
+                and unquote(url.fragment) not in parsed[target].ids
+            ):
                 yield f"{path.name}: no such anchor as {address}"
     for path in site.rglob("*.css"):
         if re.search(r"""(url\(|@import)\s*["']?(https?:)?//""", path.read_text(encoding="utf-8")):

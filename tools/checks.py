@@ -102,6 +102,8 @@ def markup(root: Path) -> Iterator[str]:
         for math in _MATH.findall(text):
             if re.search(_BAD_MATH, math):
                 yield f"{name}: the book cannot render the math {math!r}"
+            elif "\n>" in math:
+                yield f"{name}: JupyterLab shows the quote's `>` in {math[:60]!r}; use one line"
 
     labels: Counter[object] = Counter()
     for where, _, cell in _cells(root):

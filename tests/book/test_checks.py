@@ -98,6 +98,14 @@ def test_faulty_text(book, old, new, message):
     assert_only(book, message)
 
 
+def test_math_broken_over_the_lines_of_a_quote(book):
+    notebook = book.read()
+    notebook.cells[0].source += "\n\n> $$\n> x = 1\n> $$"
+    nbformat.write(notebook, book.notebook)
+    (found,) = checks.markup(book.root)
+    assert "use one line" in found
+
+
 def test_a_dead_link_in_the_readme(book):
     (book.root / "README.md").write_text("![A bat](docs/bat.png) and `x[0](1)`")
     assert_only(book, "dead link docs/bat.png")
