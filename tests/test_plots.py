@@ -129,7 +129,7 @@ def test_a_coordinate_keeps_its_colour_and_unit():
     assert alone.lines[0].get_color() == full[2].lines[0].get_color()
     assert (alone.get_xlabel(), alone.get_ylabel()) == ("time (min)", "altitude (km)")
     velocity = plots.bands(band(walk(["lat"])), velocity=True).axes[0]
-    assert velocity.get_ylabel() == "latitude velocity (°/min)"
+    assert velocity.get_ylabel() == "latitude velocity\n(°/min)"
 
 
 def test_track_is_to_scale_and_coloured_by_altitude_or_time():
@@ -255,3 +255,15 @@ def test_lines_take_arrays_pairs_and_levels():
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_the_frames_of_a_real_fit_can_be_drawn_as_they_come():
+    model = mifou.MifOU([1, 1], [1, 1], [0.6, 0.4], [0.3])
+    track = model.simulate(np.arange(60) / 2, seed=1)
+    fit = mifou.fit(track, "iOU(x,y)")
+    mean, fixes = plots.bands(fit.predict(track.time), fixes=track).axes[1].lines
+    assert np.allclose(mean.get_xydata(), fixes.get_xydata(), atol=1e-6)
+    assert len(plots.intervals(fit.conf_int(), estimate=fit.params).axes) == 5
+    assert "β[x]" in words(plots.sections(fit.section("beta[x]")))
+    assert len(plots.residuals(fit.residuals()).axes[0].lines[0].get_xdata()) == 59
+    assert "y MSD" in words(plots.msd(fit.msd()))

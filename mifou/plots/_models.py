@@ -85,7 +85,7 @@ def ellipse(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """The admissible (ρ₁₃, ρ₂₃) of three coordinates at a fixed ρ₁₂ (the paper's Remark 1).
+    """The admissible (ρ₁₃, ρ₂₃) of three coordinates at a fixed ρ₁₂ (the paper's Section 2.1).
 
     The dotted box holds the pairwise bounds, and the grey ellipse what an ordinary correlation
     matrix allows. `points` maps labels to values of (ρ₁₃, ρ₂₃) to mark.

@@ -105,8 +105,8 @@ def bands(
                 values = _column(other, name, near=centre[0]) if is_longitude else other[name]
                 look = {"color": style.INK, "linewidth": 0.7, "markersize": 4, "label": what}
                 panel.plot(_clock(other, time), values, mark, **look)
-        quantity = ("velocity", "{}/min") if velocity else ()
-        _against_time(panel, name, style.label(name, *quantity), shared=ax is None)
+        speed = style.label(name, "velocity", "{}/min").replace(" (", "\n(")
+        _against_time(panel, name, speed if velocity else style.label(name), shared=ax is None)
         if is_longitude:
             _wrap_ticks(panel.yaxis, name)
         if index == 0:
