@@ -132,9 +132,7 @@ print("Mean position at t = 0, 0.5, 1 and 10, launched at v(0) = 3:", coasting.r
 #
 # > **Proposition 1.** If $K$ is a valid covariance, then so is the covariance of the positions,
 # >
-# > $$
-# > R_{ij}(s, t) = \sigma_i \sigma_j \int_0^s \int_0^t e^{-\beta_i (s - u)} K_{ij}(u, w) \, e^{-\beta_j (t - w)} \, dw \, du.
-# > $$
+# > $$ R_{ij}(s, t) = \sigma_i \sigma_j \int_0^s \int_0^t e^{-\beta_i (s - u)} K_{ij}(u, w) \, e^{-\beta_j (t - w)} \, dw \, du. $$
 #
 # *The idea of the proof.* Replace the integrals by sums. The positions are then $AW$ for a matrix $A$ of
 # fading weights, and their covariance is $A K A^\top$. For any vector $a$,
@@ -321,9 +319,7 @@ widgets.ellipse()
 #
 # > **Theorem 2.** The map $\rho_{ij} = b_{ij} r_{ij}$, with
 # >
-# > $$
-# > r_{12} = z_{12}, \qquad r_{13} = z_{13}, \qquad r_{23} = z_{12} z_{13} + z_{23} \sqrt{(1 - z_{12}^2)(1 - z_{13}^2)},
-# > $$
+# > $$ r_{12} = z_{12}, \qquad r_{13} = z_{13}, \qquad r_{23} = z_{12} z_{13} + z_{23} \sqrt{(1 - z_{12}^2)(1 - z_{13}^2)}, $$
 # >
 # > takes the cube $(-1, 1)^3$ one-to-one onto the admissible region.
 #

@@ -97,9 +97,7 @@ ax = plots.lines(lag, curves, xlabel="lag of coordinate 2", ylabel="correlation 
 # > **Proposition 3.** Let $c = \sigma_i \sigma_j \rho_{ij} / (2 \beta_j)$ and
 # > $I_p = \int_0^s e^{-\beta_i (s - u)} u^p \, du$. As $T \to \infty$,
 # >
-# > $$
-# > R_{ij}(s, t + T) \sim \begin{cases} c \, I_h & \text{if } h < 1, \\ 2 c \, I_1 & \text{if } h = 1, \\ c \, h \, I_1 \, T^{h - 1} & \text{if } h > 1. \end{cases}
-# > $$
+# > $$ R_{ij}(s, t + T) \sim \begin{cases} c \, I_h & \text{if } h < 1, \\ 2 c \, I_1 & \text{if } h = 1, \\ c \, h \, I_1 \, T^{h - 1} & \text{if } h > 1. \end{cases} $$
 #
 # *The idea of the proof.* The late position averages the noise over a window of length about $1/\beta_j$, which is
 # short beside $T$. So it is close to $\sigma_j W_j(T) / \beta_j$, and what matters is
@@ -165,9 +163,7 @@ show(ratios.assign(h=h)[["h", *far]], 3, {"h": 2})
 #
 # > **Proposition 4.** If $h \ne 1$, then $\gamma_{ij}(T) \sim C \, T^{h - 2}$, where
 # >
-# > $$
-# > C = \frac{\sigma_i \sigma_j \rho_{ij}}{2 \beta_i \beta_j} \, h (h - 1) \, (t - s) \int_r^\nu \left( 1 - e^{-\beta_i u} \right) du.
-# > $$
+# > $$ C = \frac{\sigma_i \sigma_j \rho_{ij}}{2 \beta_i \beta_j} \, h (h - 1) \, (t - s) \int_r^\nu \left( 1 - e^{-\beta_i u} \right) du. $$
 # >
 # > If $h = 1$, then $\gamma_{ij}(T)$ decays exponentially.
 #

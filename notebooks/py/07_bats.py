@@ -280,7 +280,7 @@ print(f"95% of their correlations are smaller than {null['pearson'].abs().quanti
 #
 # A last look, to decide which models deserve a place in that comparison. Two tests face opposite ways:
 # ADF takes a random walk as its null hypothesis, and KPSS takes stationarity. A series passes as
-# stationary when ADF rejects and KPSS does not. The [next chapter](08_altitude.ipynb) builds both tests,
+# stationary when ADF rejects and KPSS does not. The [next chapter](08_altitude.ipynb) explains both tests,
 # and detrended fluctuation analysis (DFA). Here we only count their verdicts on the ten horizontal series.
 
 # %%
