@@ -233,7 +233,7 @@ def _correlations(
 
 
 def _one(singular: NDArray, u: NDArray, v: NDArray, alpha: float) -> list[tuple]:
-    """Use Appendix C.3's reduction: the pairs (u, v) are independent, with correlation z singular."""
+    """Use Appendix C.3: the pairs (u, v) are independent, with correlation z times singular."""
 
     def deviance(z: Any) -> Any:
         r = np.multiply.outer(z, singular)
@@ -257,20 +257,20 @@ def _several(links: NDArray, y: NDArray) -> list[tuple]:
     p, n = links.shape[:2]
     count, eye = p * (p - 1) // 2, np.eye(p * n)
 
-    def evaluate(z: NDArray) -> Point:
-        cov = eye + (correlation.vine(z, p)[:, None, :, None] * links).reshape(eye.shape)
+    def evaluate(x: NDArray, rescale: bool = True) -> Point:
+        cov = eye + (correlation.vine(x, p)[:, None, :, None] * links).reshape(eye.shape)
         factor = linalg.cho_factor(cov, lower=True)
         solved = linalg.cho_solve(factor, y)
 
         def gradient() -> NDArray:
             weights = np.outer(solved, solved) - linalg.cho_solve(factor, eye)
-            moves = correlation.vine(z + STEP * 1j * np.eye(count), p).imag / STEP
+            moves = correlation.vine(x + STEP * 1j * np.eye(count), p).imag / STEP
             return (
                 np.tensordot(moves, np.einsum("isjt,isjt->ij", weights.reshape(links.shape), links))
                 / 2
             )
 
-        return Point(z, -np.log(np.diag(factor[0])).sum() - y @ solved / 2, 0, gradient)
+        return Point(x, -np.log(np.diag(factor[0])).sum() - y @ solved / 2, 0, gradient)
 
     box = np.full(count, -0.9999), np.full(count, 0.9999)
     best = maximise(evaluate, evaluate(np.zeros(count)), box, 2 * n * np.eye(count))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,8 +13,8 @@ from ..models.density import SingularCovariance
 from ..models.special import STEP
 from .formula import CORRELATED
 from .likelihood import Problem, checked_value, parameter_range
-from .optimise import Optimum
-from .search import Estimate, climb
+from .optimise import Optimum, maximise
+from .search import Estimate
 
 Curve = Callable[[float], float]  # the log-likelihood against one parameter
 
@@ -24,24 +25,25 @@ def covariance(problem: Problem, estimate: Estimate) -> NDArray | None:
     Flagged parameters are held where they are. Their rows are NaN, as is that of a sigma whose beta
     is on the plateau, where only their ratio is identified.
     """
-    x = estimate.modes[0].x
-    names = np.array(problem.names)
-    steps = np.eye(len(x))[[name not in estimate.flags for name in names[problem.searched]]]
-    rows = []
-    for step in steps:
-        ends = [problem.evaluate(x + sign * 1e-3 * step, False, 1e-4) for sign in (-1, 1)]
-        if not (ends[0] and ends[1]):
+    x, names = estimate.modes[0].x, np.array(problem.names)
+    free = problem.searched & ~np.isin(names, list(estimate.flags))
+    steps = np.eye(len(x))[free[problem.searched]]
+
+    def jacobian(at: NDArray) -> NDArray:
+        return problem.natural(at + STEP * 1j * steps).imag / STEP
+
+    here, information = jacobian(x), np.zeros((len(steps), len(steps)))
+    for (row, step), sign in product(enumerate(steps), (-1, 1)):
+        if not (point := problem.evaluate(x + sign * 1e-3 * step, False, 1e-4)):
             return None
-        rows.append(steps @ (ends[0].gradient() - ends[1].gradient()) / 2e-3)
-    information = np.reshape(rows, (len(steps), len(steps)))
+        # Differences of the gradient in the parameters themselves, along the search coordinates
+        gradient = np.linalg.solve(jacobian(point.x)[:, free], steps @ point.gradient())
+        information[row] -= sign * here[:, free] @ gradient / 2e-3
     information = (information + information.T) / 2
     if np.any(np.linalg.eigvalsh(information) <= 0):
         return None
-    jacobian = problem.natural(x + STEP * 1j * steps).imag / STEP
-    jacobian[:, problem.errors] /= (
-        2 * np.where(estimate.values > 0, estimate.values, 1)[problem.errors]
-    )
-    cov = jacobian.T @ np.linalg.solve(information, jacobian)
+    here[:, problem.errors] /= 2 * np.where(estimate.values > 0, estimate.values, 1)[problem.errors]
+    cov = here.T @ np.linalg.solve(information, here)
     if problem.drifts.size:
         cov[np.ix_(problem.drifts, problem.drifts)] = estimate.drift_cov
     scales = [
@@ -137,7 +139,9 @@ class Axis:
             start, hurst = problem.evaluate(x), (problem.kinds == "hurst")[problem.searched]
             if not start and hurst.any():  # equal Hurst parameters admit the largest correlations
                 start = problem.evaluate(np.where(hurst, x[hurst].mean(), x))
-            best = start and climb(problem, start, last and last.curvature)
+            best = start and maximise(
+                problem.evaluate, start, problem.box, last and last.curvature, 1e-5
+            )
             if not best:
                 return -np.inf
             solved[value] = problem.natural(best.x), best

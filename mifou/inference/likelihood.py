@@ -91,7 +91,7 @@ class Problem:
 
     def _read_data(self) -> None:
         track, options = self.track, self.options
-        self.values = observed(track, max(3, int((~self.held).sum()) + 2))
+        self.values = observed(track, 3)
         time = track.time - track.time[0]
         self.step, self.span = float(np.median(np.diff(time))), float(time[-1])
         trend = np.outer(time, self.values[-1] - self.values[0]) / self.span * options.drift
@@ -99,8 +99,8 @@ class Problem:
         for name, move, level in zip(track.names, moves.T, self.values.T, strict=True):
             if abs(move).max() <= 1e-15 * abs(level).max():
                 raise ValueError(
-                    f"The coordinate {name!r} is constant{' but for its drift' * options.drift}, so "
-                    "there is nothing to model. Leave it out with track.select."
+                    f"The coordinate {name!r} is constant{' but for its drift' * options.drift}, "
+                    "so there is nothing to model. Leave it out with track.select."
                 )
         self.sizes = np.quantile(abs(moves), 0.7, axis=0) + 0.01 * abs(moves).mean(0)
         known = options.error if isinstance(options.error, Mapping) else {}
@@ -214,7 +214,7 @@ class Problem:
         drift = np.where(estimated, 0, theta[self.drifts]) if self.drifts.size else 0
         values = self.values - self.design.time[:, None] * drift
         variance = self.variance + (theta[self.errors] if self.errors.size else 0)
-        drifting = tuple(np.flatnonzero(estimated))
+        drifting = np.flatnonzero(estimated).tolist()
         return Density(
             self.family, self.pairs(theta), self.design, values, variance, drifting, tolerance
         )

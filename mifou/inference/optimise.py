@@ -6,7 +6,7 @@ factorisations.
 """
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,19 +33,17 @@ class Optimum(NamedTuple):
     converged: bool
 
 
-Objective = Callable[[NDArray], Point | None]  # None where the likelihood does not exist
+class Objective(Protocol):
+    def __call__(self, x: NDArray, rescale: bool = True) -> Point | None:
+        """Evaluate at x, which may move if `rescale`; None where the likelihood does not exist."""
 
 
 def _curvature(objective: Objective, x: NDArray, gradient: NDArray, high: NDArray) -> NDArray:
     """Return a positive-definite curvature from differences of the gradient."""
-    moves, changes = [], []
-    for step in np.diag(np.where(x + 1e-3 < high, 1e-3, -1e-3)):
-        if point := objective(x + step):
-            moves.append(point.x - x)
-            changes.append(gradient - point.gradient())
-    if not moves:
-        return np.eye(len(x))
-    curvature = np.linalg.lstsq(np.array(moves), np.array(changes), rcond=1e-8)[0]
+    curvature = np.eye(len(x))
+    for k, step in enumerate(np.diag(np.where(x + 1e-3 < high, 1e-3, -1e-3))):
+        if point := objective(x + step, rescale=False):
+            curvature[k] = (gradient - point.gradient()) / step[k]
     values, vectors = np.linalg.eigh(curvature + curvature.T)
     return (vectors * np.maximum(abs(values) / 2, 1e-2)) @ vectors.T
 

@@ -281,7 +281,7 @@ class Fit:
         return self._bands(times, alpha, velocity=True)
 
     def predict(self, times: Any, alpha: float = 0.05) -> pd.DataFrame:
-        """Return the true position given all fixes, in gaps or ahead, with the columns of `velocity`.
+        """Return the true position given all fixes, in gaps or ahead, laid out as `velocity`.
 
         The band leaves out the error of a new fix, and the uncertainty of all parameters but drift.
         A longitude's mean is in the track's own range, and its band is centred on that mean.
@@ -289,7 +289,7 @@ class Fit:
         return self._bands(times, alpha, velocity=False)
 
     def sample_velocity(self, size: int = 1, seed: Any = None, times: Any = None) -> NDArray:
-        """Return joint draws of the velocity, of shape (size, times, coordinates with a velocity)."""
+        """Return joint draws of the velocity, of shape (size, times, coordinates that have one)."""
         return self._draws(times, size, seed, velocity=True)
 
     def sample_paths(self, times: Any, size: int = 1, seed: Any = None) -> NDArray:

@@ -1,6 +1,6 @@
 """Finding the maximum of one block's likelihood, which may have several modes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, product
 
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..models import correlation
-from ..models.density import SingularCovariance
+from ..models.density import SingularCovariance, observed
 from ..models.design import Design, one_thread
 from ..tracks import Track
 from .formula import CORRELATED, Block
@@ -52,6 +52,7 @@ Known = Mapping[Block, Estimate]
 def fit_block(track: Track, block: Block, options: Options, known: Known) -> Estimate:
     """Fit one block. The fits in `known` give starts, and floors from the models nested in it."""
     problem = Problem(track, block, options)
+    observed(problem.track, int((~problem.held).sum()) + 2)  # more steps than parameters
     with one_thread(problem.design.fixes.shape[1] * problem.p):
         modes = _modes(problem, known)
         for theta in _nested(problem, known):
@@ -69,7 +70,7 @@ def fit_block(track: Track, block: Block, options: Options, known: Known) -> Est
 
 
 def climb(
-    problem: Problem, start: Point, curvature: NDArray | None = None, *found: Optimum
+    problem: Problem, start: Point, curvature: NDArray | None = None, found: Sequence[Optimum] = ()
 ) -> Optimum | None:
     """Maximise from one start; None if that only leads to an optimum already `found`."""
     tolerance = 1e-8 if problem.design.exact else 1e-6
@@ -121,7 +122,7 @@ def _modes(problem: Problem, known: Known) -> list[Optimum]:
     for x, curvature in starts:
         point = problem.evaluate(x)
         hopeless = sampled and modes and point and point.value < modes[0].value - 10 - 0.01 * n
-        if point and not hopeless and (mode := climb(problem, point, curvature, *modes)):
+        if point and not hopeless and (mode := climb(problem, point, curvature, modes)):
             distinct = [other for other in modes if abs(other.value - mode.value) > 1e-4]
             twins = [other for other in modes if abs(other.value - mode.value) <= 1e-4]
             modes = [*distinct, max([mode, *twins], key=lambda m: (m.converged, m.value))]

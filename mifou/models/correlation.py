@@ -8,7 +8,7 @@ from scipy import special
 def parameter(
     name: str, value: ArrayLike, low: float = 0, high: float = np.inf, closed: bool = False
 ) -> NDArray:
-    """Return a read-only vector, refusing anything outside (low, high), or [low, high) if `closed`."""
+    """Return a read-only vector of values in (low, high), or in [low, high) if `closed`."""
     try:
         out = np.array(value, float, ndmin=1)
     except (TypeError, ValueError):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -94,7 +95,7 @@ class Density:
         design: Design,
         values: NDArray,
         variance: NDArray,
-        drifting: tuple[int, ...] = (),
+        drifting: Sequence[int] = (),
         tolerance: float = STRICT,
     ) -> None:
         self.family, self.design, self.variance = family, design, variance

@@ -169,7 +169,7 @@ def step_covariances(
 def innovation_covariances(a: float, b: float, h: float, step: float, lags: int) -> NDArray:
     """Return covariances at lags 0 to `lags` of what each regular step's own noise adds.
 
-    The axes are (displacement, velocity) of the earlier coordinate, those of the later one, and lag.
+    The axes are (displacement, velocity) of the earlier coordinate, the same of the later, and lag.
     """
     t = np.array([step])
     lam, weights = _nodes(a, b, h, step, step * lags)

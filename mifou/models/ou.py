@@ -198,9 +198,8 @@ class MifOU(Process):
                 part = weight * step_covariances(a, b, h, times, stationary, kinds)[:, :, 0]
                 out[:, i, :, :, j] = part.transpose(0, 2, 1, 3)
                 out[:, j, :, :, i] = part.transpose(1, 3, 0, 2)
-        empty = np.arange(p) * n
-        out = out.reshape(kinds * p * n, -1)
-        return np.delete(np.delete(out, empty, 0), empty, 1)
+        kept = np.delete(np.arange(kinds * p * n), np.arange(p) * n)
+        return out.reshape(kinds * p * n, -1)[np.ix_(kept, kept)]
 
     def _regular_draw(
         self, step: float, n: int, stationary: bool, rng: np.random.Generator
@@ -235,7 +234,7 @@ def _interval(ends: Interval) -> tuple[NDArray, NDArray]:
 
 
 def _increments(ends: NDArray, a: float, b: float, h: float) -> NDArray:
-    """Return the covariance for each row (r, nu, s, t), as a sum over the steps between its ends."""
+    """Return the covariance for each row (r, nu, s, t), summed over the steps between its ends."""
     out = np.empty(len(ends))
     for k in range(0, len(ends), 200):
         r, nu, s, t = ends[k : k + 200].T[:, :, None]

@@ -136,7 +136,7 @@ class Process:
             return weight * self._covariance(s.ravel(), t.ravel(), *shape).reshape(s.shape)[()]
 
     def cov(self, times: ArrayLike) -> NDArray:
-        """Return the pn x pn covariance matrix of positions at n times, coordinate by coordinate."""
+        """Return the pn x pn covariance of the positions at n times, coordinate by coordinate."""
         t = from_start("times", times).ravel()
         check_memory(len(t), self.p, "Ask for fewer times.")
         parts = {}
@@ -295,12 +295,12 @@ class Process:
     @classmethod
     def _steps(cls, weight: float, shape: Sequence[Any], grid: Grid, out: NDArray) -> None:
         """Write the covariances of the grid's steps into `out`, of shape (rows, m, m)."""
-        ahead, behind, *separable = cls._tables(np.reshape(shape, (-1, 1, 1)), grid)
+        ahead, behind, left, right = cls._tables(np.reshape(shape, (-1, 1, 1)), grid)
         steps = grid.spread_steps(weight * ahead[0], weight * behind[0])
-        if separable[0] is not None:
-            left, right = (np.diff(np.reshape(x, (-1, *grid.times.shape))) for x in separable)
+        if left is not None and right is not None:
+            u, v = (np.diff(x.reshape(-1, *grid.times.shape)) for x in (left, right))
             for row, matrix in enumerate(steps):
-                blas.dgemm(weight, right[:, row].T, left[:, row], 1.0, matrix.T, overwrite_c=1)
+                blas.dgemm(weight, v[:, row].T, u[:, row], 1.0, matrix.T, overwrite_c=1)
         out[...] = steps
 
     @classmethod

@@ -80,7 +80,7 @@ def _spectrum(cov: NDArray) -> list[list[NDArray]]:
 
 
 def _factorise(rows: list[list[NDArray]]) -> bool:
-    """Replace the matrices by their Cholesky factors, and tell whether all are positive definite."""
+    """Replace the matrices by their Cholesky factors; tell whether all are positive definite."""
     for row in rows:
         for j, entry in enumerate(row):
             for k in range(j):

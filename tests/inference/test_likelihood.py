@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+import references
+from numpy.testing import assert_allclose
+
+import mifou
+from mifou.inference.formula import PAPER_FAMILIES, Block
+from mifou.inference.likelihood import Options, Problem
+
+TRIPLE = mifou.MifOU.from_partial([1, 2, 3], [0.7, 0.02, 3], [0.8, 0.3, 0.55], [0.3, -0.4, 0.6])
+BLOCKS = [*(Block(family, ("x",)) for family in PAPER_FAMILIES), Block("ifOU", ("x", "y", "z"))]
+OPTIONS = {
+    "paper": Options(),
+    "real": Options(drift=True, error=True, start="stationary"),
+    "blockwise": Options(drift=True, error=True, method="blockwise"),
+    "fixed": Options(error={"x": 0.1}, fixed={"sigma[x]": 1.2, "rho[x,z]": 0.1}),
+}
+
+
+def times(spacing, n):
+    rng = np.random.default_rng(0)
+    steps = {"regular": np.ones(n), "gaps": rng.geometric(0.5, n), "any": rng.uniform(0.2, 2, n)}
+    return np.cumsum(steps[spacing]) / 2
+
+
+@pytest.mark.parametrize("block", BLOCKS, ids=str)
+@pytest.mark.parametrize(
+    "options, spacing",
+    [
+        ("paper", "regular"),
+        ("paper", "any"),
+        ("real", "gaps"),
+        ("blockwise", "any"),
+        ("fixed", "gaps"),
+    ],
+)
+def test_the_gradient_is_that_of_the_likelihood(block, options, spacing):
+    track = TRIPLE.simulate(times(spacing, 190 if options == "blockwise" else 50), 1)
+    problem = Problem(track, block, OPTIONS[options])
+    x = np.random.default_rng(1).uniform(0.1, 0.6, problem.searched.sum())
+    for tolerance in (1.0, 0.0) if len(block.names) > 1 else (1.0,):  # lag tables, then mixtures
+        point = problem.evaluate(x, tolerance=tolerance)
+        ends = [
+            [problem.evaluate(point.x + s * d, False).value for s in (1, -1)]
+            for d in 1e-4 * np.eye(len(x))
+        ]
+        assert_allclose(point.gradient(), np.subtract(*np.transpose(ends)) / 2e-4, 1e-5, 1e-3)
+
+
+@pytest.mark.parametrize("spacing", ["regular", "gaps", "any"])
+@pytest.mark.parametrize("start", ["rest", "stationary"])
+def test_lag_tables_and_mixtures_give_one_likelihood(spacing, start):
+    track = TRIPLE.simulate(times(spacing, 80), 1, start=start)
+    problem = Problem(track, BLOCKS[-1], Options(start=start))
+    fast, careful = (problem.density(TRIPLE._vector(), limit) for limit in (1.0, 0.0))
+    assert fast.rounding > 0 == careful.rounding
+    assert fast.loglike() == pytest.approx(careful.loglike(), abs=1e-7)
+
+
+@pytest.mark.parametrize("beta", [0.01, 0.7, 4])
+@pytest.mark.parametrize("per_fix", [False, True])
+def test_at_one_half_with_error_it_is_the_kalman_filters(beta, per_fix):
+    rng, t = np.random.default_rng(2), times("any", 120)
+    model, sd = mifou.MifOU(1.3, beta, 0.5), rng.uniform(0.1, 0.5, 120) if per_fix else 0.3
+    y = model.simulate(t, 1, start="stationary")["x"] + rng.normal(0, sd, 120)
+    actual = model.loglike(mifou.Track(t, {"x": y}), start="stationary", error={"x": sd})
+    assert actual == pytest.approx(references.kalman_loglike(t, y, 1.3, beta, sd), abs=1e-7)
+
+
+def test_a_fit_with_drift_and_error_maximises_the_kalman_filters_likelihood():
+    t = times("any", 200)
+    y = mifou.MifOU(1, 0.5, 0.5).simulate(t, 1, start="stationary")["x"] + 2 * t
+    y = y + np.random.default_rng(3).normal(0, 0.3, 200)
+    fit = mifou.fit(mifou.Track(t, {"x": y}), "iOU", drift=True, error=True, start="stationary")
+    assert list(fit.params.index) == ["sigma[x]", "beta[x]", "error[x]", "drift[x]"] and fit.k == 4
+    assert fit.llf == pytest.approx(references.kalman_loglike(t, y, *fit.params), abs=1e-7)
+    for step in np.vstack([np.diag(fit.bse), -np.diag(fit.bse)]):
+        assert references.kalman_loglike(t, y, *(fit.params + step / 100)) < fit.llf
+    assert np.all(abs(fit.params - [1, 0.5, 0.3, 2]) < 3 * fit.bse)
+
+
+def test_drift_is_generalised_least_squares():
+    track = TRIPLE.simulate(times("gaps", 40), 1).select("x", "z")
+    fit = mifou.fit(track, drift=True)
+    t = track.time[1:] - track.time[0]
+    design, y = np.kron(np.eye(2), t[:, None]), (track.values[1:] - track.values[0]).T.ravel()
+    weighted = np.linalg.solve(fit.processes["ifOU(x,z)"].cov(t), design).T
+    cov = np.linalg.inv(weighted @ design)
+    assert_allclose(fit.params.iloc[-2:], cov @ weighted @ y, rtol=1e-6)
+    assert_allclose(fit.bse.iloc[-2:], np.sqrt(np.diag(cov)), rtol=1e-6)

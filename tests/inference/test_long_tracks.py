@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import mifou
+from mifou.inference.formula import PAPER_FAMILIES, Block
+from mifou.inference.likelihood import Options, Problem
+from mifou.models.design import Design
+
+
+def irregular(model, n, seed=1, **options):
+    """n fixes at random ticks of a fine regular grid."""
+    ticks = np.cumsum(np.random.default_rng(seed).integers(1, 8, n))
+    return model.simulate(np.arange(ticks[-1] + 1) / 4, seed, **options)[ticks - ticks[0]]
+
+
+def pair(hurst):
+    return mifou.MifOU.from_partial([1, 2], [0.5, 2], hurst, [0.5])
+
+
+@pytest.mark.parametrize("n", [113, 114, 177, 178, 1000])
+def test_every_step_is_counted_once(n):
+    design = Design(np.arange(n), 1, "blockwise", False)
+    counted = [row[1 + given :] for row, given in zip(design.fixes, design.given, strict=True)]
+    assert np.concatenate(counted).tolist() == list(range(1, n))
+    assert (np.diff(design.fixes) > 0).all() and not design.fixes[:, 0].any()
+
+
+@pytest.mark.parametrize("hurst", [(0.1, 0.1), (0.3, 0.7), (0.95, 0.95)])
+def test_likelihood_and_estimates_are_close_to_the_exact_ones(hurst):
+    track = irregular(pair(hurst), 1500)
+    fit = mifou.fit(track)
+    assert fit.method == "blockwise" and fit.converged and "blockwise" in fit.summary()
+    exact = Problem(track, Block("ifOU", track.names), Options())
+    point = exact.evaluate(exact.coordinates(fit.params.to_numpy()), rescale=False)
+    assert fit.llf == pytest.approx(point.value, abs=0.3)
+    newton = np.linalg.solve(fit._estimates[0].modes[0].curvature, point.gradient())
+    assert np.all(abs(exact.natural(point.x + newton) - fit.params) < 0.2 * fit.bse)
+
+
+@pytest.mark.parametrize("family", PAPER_FAMILIES)
+def test_every_family_with_every_option(family):
+    clean = irregular(mifou.MifOU(1, 0.5, 0.6), 300)
+    y = clean["x"] + clean.time + np.random.default_rng(0).normal(0, 0.3, 300)
+    options = {"drift": True, "error": True, "start": "stationary"}
+    track = mifou.Track(clean.time, {"x": y})
+    exact, fast = (mifou.fit(track, family, method=m, **options) for m in ("exact", "blockwise"))
+    assert fast.converged and fast.llf == pytest.approx(exact.llf, abs=0.3)
+
+
+@pytest.mark.parametrize("hurst", [0.1, 0.95])
+def test_the_far_end_of_a_long_track_is_as_exact_as_the_cancellation_free_covariances(hurst):
+    model = mifou.MifOU(1, 0.5, hurst)
+    track = model.simulate(np.arange(200_000) * 0.7, seed=1)
+    problem = Problem(track, Block("ifOU", ("x",)), Options(method="blockwise"))
+    problem.design = problem.design.sample(2)
+    (batch,) = problem.design
+    steps = model._careful_steps([0.5, 0.5, 2 * hurst], batch.grid)[1]
+    expected = np.linalg.solve(np.linalg.cholesky(steps), np.diff(track["x"][batch.fixes[1]]))
+    innovations = problem.density(model._vector()).innovations[112:]
+    assert_allclose(innovations, expected[batch.given[1] :], atol=1e-7)
+
+
+def test_conditioning_by_windows_is_close_to_exact():
+    model = pair((0.85, 0.3))
+    track = irregular(model, 450)
+    exact, fast = (mifou.plug_in(track, model, method=m) for m in ("exact", "blockwise"))
+    times = np.append(track.time[::3] + 0.1, track.time[-1] + np.arange(1, 200))
+    for ask in "predict", "velocity":
+        a, b = (getattr(fit, ask)(times) for fit in (exact, fast))
+        assert_allclose((a["mean"] - b["mean"]) / a["sd"], 0, atol=0.05)
+        assert_allclose(a["sd"], b["sd"], rtol=0.01)
+    assert_allclose(exact.residuals()["residual"], fast.residuals()["residual"], atol=0.05)
+    steps = [np.diff(fit.sample_paths(times, 2000, seed=1), axis=1).std(0) for fit in (exact, fast)]
+    assert_allclose(*steps, rtol=0.12)  # draws join up across windows
+
+
+def test_a_long_track_end_to_end():
+    model = mifou.MifOU(1, 0.5, 0.8)
+    track, truth = model.simulate(np.arange(12_000.0), seed=1, return_velocity=True)
+    fit = mifou.fit(track, drift=True)
+    assert np.all(abs(fit.params - [1, 0.5, 0.8, 0]) < 3 * fit.bse)
+    assert fit.residuals()["residual"].std() == pytest.approx(1, abs=0.01)
+    band = fit.velocity(track.time[-2000:])
+    assert ((band["mean"] - truth[-2000:, 0]) / band["sd"]).std() == pytest.approx(1, abs=0.06)
+
+
+def test_one_ranking_has_one_method():
+    ranking = mifou.compare(irregular(pair((0.5, 0.5)), 760), families=["fBM"], progress=False)
+    assert ranking.method == ranking["fBM(x)"].method == "blockwise"
+
+
+def test_exact_is_refused_at_once_when_it_cannot_fit_in_memory():
+    track = mifou.Track(np.arange(10**6), {"x": np.sin(np.arange(10**6))})
+    for call in (
+        lambda: mifou.fit(track, method="exact"),
+        lambda: mifou.FBM(1, 0.5).loglike(track),
+    ):
+        with pytest.raises(ValueError, match="1,000,000 fixes.*GB.*blockwise"):
+            call()
