@@ -1,0 +1,139 @@
+"""What is measured, and against which target."""
+
+import itertools
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import linalg
+
+import mifou
+from mifou.inference.formula import Block
+from mifou.inference.likelihood import Options, Problem
+
+from . import quadrature
+
+PAIR = mifou.MifOU([2, 3], [0.7, 0.5], [0.8, 0.6], [0.28])
+TRIPLE = mifou.MifOU.from_partial([2, 3, 2.5], [7, 5, 4.2], [0.8, 0.6, 0.2], [0.3, -0.4, 0.6])
+
+
+class Figure(NamedTuple):
+    """One measurement, and the most that it should be."""
+
+    what: str
+    value: float
+    unit: str
+    target: float | None = None
+
+
+def seconds(call: Callable[[], object], repeats: int = 3) -> float:
+    """Return the least wall time of several calls."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def cholesky_seconds(size: int) -> float:
+    """Return the time of LAPACK's factorisation, with scipy's checks turned off."""
+    cov = np.asfortranarray(linalg.toeplitz(0.99 ** np.arange(size)) + np.eye(size))
+    return seconds(partial(linalg.cholesky, cov, lower=True, check_finite=False), 30)
+
+
+def irregular(n: int) -> mifou.Track:
+    """Return a simulated pair with steps of 0.25 to 1.75, blurred so that no two lags are alike."""
+    rng = np.random.default_rng(1)
+    ticks = np.cumsum(rng.integers(1, 8, n))
+    track = PAIR.simulate(np.arange(ticks[-1] + 1) / 4, rng)[ticks]
+    return mifou.Track(track.time + rng.uniform(0, 1e-3, n), {"x": track["x"], "y": track["y"]})
+
+
+def _in_new_python(code: str) -> float:
+    return float(subprocess.check_output([sys.executable, "-c", code], text=True))
+
+
+def _peak_gb(statement: str) -> float:
+    """Return the peak resident memory of a new Python that runs a statement of this module."""
+    report = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    code = f"from benchmarks.cases import *; {statement}; {report}"
+    return _in_new_python(code) * 1024 / 1e9 if sys.platform == "linux" else np.nan
+
+
+def the_papers_work(c: float) -> Iterator[Figure]:
+    """Time the computations of the paper."""
+    track = mifou.datasets.paper_simulation(stand_in=True)
+    fit = mifou.fit(track)
+    model, problem = fit.processes[fit.model], Problem(track, Block("ifOU", track.names), Options())
+    x = problem.coordinates(fit.params.to_numpy())
+    slow = seconds(lambda: quadrature.loglike(model, track), 2) / c
+    yield Figure("Likelihood of the paper's simulation, by its quadrature", slow, "C")
+    yield Figure("The same likelihood", seconds(lambda: model.loglike(track), 30) / c, "C", 2)
+    gradient = seconds(lambda: problem.evaluate(x + 1e-6 * np.random.rand()).gradient(), 30)
+    yield Figure("With its gradient in twelve parameters", gradient / c, "C", 6)
+    yield Figure("The whole twelve-parameter fit", seconds(lambda: mifou.fit(track)) / c, "C", 600)
+    gap = abs(quadrature.loglike(model, track) - model.loglike(track))
+    yield Figure("Difference of the two log-likelihoods", gap, "")
+    bat = mifou.datasets.noctules(stand_in=True)[5]
+    ranking = seconds(lambda: mifou.compare(bat, bounds="paper", progress=False))
+    yield Figure("`compare` of Bat 5, 387 candidates", ranking / c, "C", 1500)
+    studies = mifou.experiments.replicated_correlation, mifou.experiments.fixed_horizon
+    both = seconds(lambda: [study(progress=False) for study in studies], 2)
+    yield Figure("Both published Monte Carlo studies", both / c, "C", 3000)
+
+
+def long_tracks(c: float) -> Iterator[Figure]:
+    """Time ifOU in two coordinates at irregular times, and one long simulation."""
+    track = irregular(1000)
+    ratio = seconds(lambda: PAIR.loglike(track), 5) / cholesky_seconds(1998)
+    yield Figure("Exact likelihood, 1,000 fixes, no two lags alike", ratio, "× its Cholesky", 4)
+    track = irregular(100_000)
+    long, short = (seconds(partial(PAIR.loglike, x, "blockwise")) for x in (track, track[:10_000]))
+    yield Figure("Blockwise likelihood, 100,000 fixes", long / c, "C", 800)
+    yield Figure("Its peak memory", _peak_gb("PAIR.loglike(irregular(100_000), 'auto')"), "GB", 1)
+    yield Figure("Its time over that at 10,000 fixes", long / short, "×", 12)
+    fit = mifou.plug_in(track, PAIR)
+    for what, call in {
+        "Residuals": fit.residuals,
+        "Velocity at every fix": fit.velocity,
+        "Prediction between all fixes": partial(fit.predict, track.time + 0.1),
+    }.items():
+        yield Figure(f"{what}, 100,000 fixes", seconds(call, 1) / c, "C")
+    whole = seconds(lambda: mifou.fit(track[:20_000]), 1)
+    yield Figure("Whole fit, 20,000 fixes", whole / c, "C", 15_000)
+    draw = seconds(lambda: TRIPLE.simulate(np.arange(1_000_001) / 30, 1), 2)
+    yield Figure("Simulation of 1,000,000 steps in 3D", draw / c, "C", 1500)
+    yield Figure("Its peak memory", _peak_gb("TRIPLE.simulate(np.arange(1_000_001) / 30)"), "GB", 3)
+
+
+def responsiveness(c: float) -> Iterator[Figure]:
+    """Time the import and the explorer."""
+    timed = "import time; t = time.perf_counter(); import {}; print(time.perf_counter() - t)"
+    parts = "numpy, pandas, scipy.fft, scipy.linalg, scipy.optimize, scipy.sparse, scipy.special"
+    runs = [[_in_new_python(timed.format(x)) for x in ("mifou", parts)] for _ in range(7)]
+    ours, theirs = np.min(runs, axis=0)
+    yield Figure("`import mifou`", ours / theirs, "× its numpy, scipy and pandas", 1.3)
+    slider, values = mifou.widgets.explorer().controls["hurst[east]"], itertools.cycle([0.6, 0.7])
+    redraws = [seconds(lambda: setattr(slider, "value", next(values)), 1) for _ in range(15)]
+    yield Figure("One redraw of the explorer (median)", float(np.median(redraws)), "s", 0.3)
+
+
+def scaling() -> pd.DataFrame:
+    """Return the time of one likelihood against the number of fixes, for each method."""
+    track, rows = PAIR.simulate(np.arange(1_000_000.0), 1), []
+    methods = {
+        "the paper's quadrature": (partial(quadrature.loglike, PAIR), 3000),
+        "mifou, exact": (PAIR.loglike, 3000),
+        "mifou, blockwise": (partial(PAIR.loglike, method="blockwise"), 1_000_000),
+    }
+    for method, (loglike, longest) in methods.items():
+        for n in (100, 300, 1000, 3000, 10_000, 100_000, 1_000_000):
+            if n <= longest:
+                rows.append((method, n, seconds(partial(loglike, track[:n]), 3 if n < 3000 else 1)))
+    return pd.DataFrame(rows, columns=["method", "n", "seconds"])
