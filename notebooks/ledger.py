@@ -154,10 +154,10 @@ class Ledger:
         """Display every entry of some items, each item folded under its tally."""
         page, rows = "", []
         for item in items:
-            title = f"{item}, {self.items[item][0]}: {self.tally(item)}"
+            title, tally = f"{item}, {self.items[item][0]}", self.tally(item)
             cells = [entry.cells() for entry in self.entries[item]]
-            page += _folded(title, _table(_HEADER, cells, right=[1, 2]))
-            rows += [[title], *cells]
+            page += _folded(title, _table(_HEADER, cells, right=[1, 2]), tally)
+            rows += [[title, tally], *cells]
         _display(page, rows)
 
 
@@ -173,7 +173,7 @@ def _table(
     def line(tag: str, row: Sequence[str]) -> str:
         cells = ""
         for k, text in enumerate(row):
-            html = escape(text, False)
+            html = escape(text, False).replace(" *", "&nbsp;*")
             if links and text in links:
                 html = f'<a href="{links[text]}">{html}</a>'
             if text.startswith("differs"):
@@ -187,9 +187,12 @@ def _table(
     return f"<table>\n<thead>{line('th', header)}</thead>\n<tbody>\n{body}</tbody>\n</table>"
 
 
-def _folded(title: str, table: str) -> str:
+def _folded(title: str, table: str, note: str = "") -> str:
+    title = escape(title, False)
+    if note:
+        title += f' <span style="font-weight: normal; font-size: 0.85em">· {note}</span>'
     body = f'<div style="overflow-x: auto">{table}</div>'
-    return f"<details>\n<summary>{escape(title, False)}</summary>\n{body}\n</details>\n"
+    return f"<details>\n<summary>{title}</summary>\n{body}\n</details>\n"
 
 
 def _display(page: str, rows: Sequence[Sequence[str]]) -> None:

@@ -126,7 +126,7 @@ show(both.loc[tests["series"]], 3)
 
 # %% [markdown]
 # Every digit agrees. For the level, ADF cannot rule out a unit root and KPSS rules out stationarity, so
-# the two point the same way: no cruising height. After one difference both change sides. The *climbs* look
+# the two point the same way: no sign of a cruising height. After one difference both change sides. The *climbs* look
 # stationary, though the *height* does not.
 #
 # The ADF p-values are interpolated in Dickey and Fuller's table. Software that uses MacKinnon's
@@ -317,7 +317,7 @@ print(
 #
 # ## Bats 3 and 4, as published
 #
-# Nothing in this section is computed from data. The numbers are copied from the paper's Tables 1 and 2.
+# We have computed nothing for these two bats. Their numbers are copied from the paper's Tables 1 and 2.
 
 # %%
 # | label: tbl-altitude-published

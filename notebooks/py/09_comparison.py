@@ -209,15 +209,8 @@ betas, curves, stars = np.geomspace(3, 300, 16), {}, {}
 for name, beta in starred.query("bat == 1")[["coordinate", "estimate"]].to_numpy():
     profile = rankings[1][f"ifOU({name})"].profile(f"beta[{name}]", [beta, *betas])["deviance"]
     stars[name], curves[name] = ([beta], profile[:1]), profile[1:]
-ax = plots.lines(
-    betas,
-    curves,
-    points=stars,
-    guides={"0.02": 0.02},
-    log="xy",
-    xlabel="β (1/min)",
-    ylabel="deviance",
-)
+look = {"log": "xy", "xlabel": "β (1/min)", "ylabel": "deviance"}
+ax = plots.lines(betas, curves, points=stars, guides={"0.02": 0.02}, **look)
 
 # %% [markdown]
 # The loss shrinks steadily and never turns back, so the maximum is at whatever limit we set. mifou goes to the
@@ -314,9 +307,7 @@ def as_published(n):
 # | label: tbl-comparison-rebuilt
 # | tbl-cap: "Our three best models under the earlier study's conventions, beside the paper's Table 3."
 rebuilt = {n: as_published(n) for n in (1, 2, 5)}
-top = pd.concat({n: table.head(3) for n, table in rebuilt.items()}, names=["bat"]).reset_index(
-    "bat"
-)
+top = pd.concat(table.head(3).assign(bat=n) for n, table in rebuilt.items())
 paper = published("ranking").query("bat in (1, 2, 5)")
 top["aic (paper)"], top["weight (paper)"] = paper["aic"].array, paper["weight"].array
 if real:

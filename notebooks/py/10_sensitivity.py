@@ -68,10 +68,7 @@ winner, behind = scores.argmin(axis=1), scores - scores.min(axis=1, keepdims=Tru
 
 figure, (ax,) = plots.panels(1, height=3.8)
 curves = {f"{table['model'][i]}, k = {k[i]}": behind[:, i] for i in pd.unique(winner)}
-marks = {
-    "AIC": ([2, 2], [0, 14]),
-    "BIC": ([np.log(m)] * 2, [0, 14]),
-}
+marks = {"AIC": ([2, 2], [0, 14]), "BIC": ([np.log(m)] * 2, [0, 14])}
 ax = plots.lines(prices, curves, guides=marks, xlabel="price of a parameter", ylabel="Δ", ax=ax)
 
 # %%
@@ -216,15 +213,10 @@ for n, ax in zip(bats, axes, strict=True):
 # %%
 # | label: tbl-sensitivity-estimates
 # | tbl-cap: "The correlated horizontal ifOU of Bats 3 to 5. The gain is in AIC, over two independent ifOUs. The paper gives ρ only where the model is among the leaders."
-rows = [
-    (
-        n,
-        w,
-        *fit.params[["hurst[lon]", "hurst[lat]", rho]],
-        rankings[w, n]["ifOU(lon) + ifOU(lat)"].aic - fit.aic,
-    )
-    for (w, n), fit in fits.items()
-]
+rows = []
+for (w, n), fit in fits.items():
+    gain = rankings[w, n]["ifOU(lon) + ifOU(lat)"].aic - fit.aic
+    rows.append((n, w, *fit.params[["hurst[lon]", "hurst[lat]", rho]], gain))
 estimates = pd.DataFrame(rows, columns=["bat", "minutes", "H lon", "H lat", "ρ", "gain"])
 estimates = estimates.set_index(["bat", "minutes"]).sort_index()
 paper = pd.concat(
@@ -259,8 +251,8 @@ show(estimates.loc[[3, 4, 5]], 2, {"ρ": 3, "ρ (paper)": 3, "gain": 1})
 # | Bat 5 has a negative $\rho$ within the ifOU family | holds, narrowly | no |
 # | Bat 5 has $H$ near 0.9 within the ifOU family | does not apply | no |
 #
-# The paper draws the same line: the pattern of dependence is robust, and the choice of marginal family is not. One assumption has gone
-# untested, that the bats have no mean velocity. The [next chapter](11_memory_or_drift.ipynb) drops it.
+# The paper draws the same line: the pattern of dependence is robust, and the choice of marginal family is not. Other assumptions have gone
+# untested, above all that the bats have no mean velocity. The [next chapter](11_memory_or_drift.ipynb) drops that one.
 #
 # ## Exercises
 #

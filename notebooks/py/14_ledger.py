@@ -28,13 +28,13 @@ print(book.tally())
 book.overview()
 
 # %% [markdown]
-# | verdict | meaning |
-# | --- | --- |
-# | agrees | Equal to one unit of the last printed digit. An AIC may differ by 0.01, a weight by 0.002, an estimate by 0.2%, and the end of an interval by 5% of its half-width. Counts, ranks and models must be the same. |
-# | within Monte Carlo error | Both values are random, and they differ by at most three standard errors of their difference. |
-# | explained | It differs, and a computation bears out a cause. Usually we adopt the cause and get the published value back, which is shown as *rebuilt*. |
-# | unexplained | It differs, and we have shown no cause, or a cause that leaves a remainder. |
-# | without data | It needs the altitudes of Bats 3 and 4, which are only in the Movebank deposit. |
+# The verdicts mean this:
+#
+# - **Agrees.** Equal to one unit of the last printed digit. An AIC may differ by 0.01, a weight by 0.002, an estimate by 0.2%, and the end of an interval by 5% of its half-width. Counts, ranks and models must be the same.
+# - **Within Monte Carlo error.** Both values are random, and they differ by at most three standard errors of their difference.
+# - **Explained.** It differs, and a computation bears out a cause. Usually we adopt the cause and get the published value back, which is shown as *rebuilt*.
+# - **Unexplained.** It differs, and we have shown no cause, or a cause that leaves a remainder.
+# - **Without data.** It needs the altitudes of Bats 3 and 4, which are only in the Movebank deposit.
 #
 # Figures are compared through the numbers and statements in their captions and text. Figures 2 and D.3 have none, and are only
 # redrawn in their chapters.
@@ -45,7 +45,7 @@ book.overview()
 book.causes()
 
 # %% [markdown]
-# - **Higher maximum.** The exact likelihood is higher at our estimate than at the published one: by 0.06 for the
+# - **Higher maximum.** The exact log-likelihood is higher at our estimate than at the published one: by 0.06 for the
 #   [simulated track](05_joint_estimation.ipynb), and by 0.7 for [Bat 4's correlated block](09_comparison.ipynb#where-we-differ-and-why).
 # - **KPSS lags.** For the horizontal series we used the rule that the paper states for altitude. The shorter rule in the first
 #   author's script for those series [gives the published count](07_bats.ipynb).
