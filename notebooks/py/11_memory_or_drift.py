@@ -1,0 +1,388 @@
+# %% [markdown]
+# # Memory or drift?
+#
+# Four of the five noctules hold a north-easterly course, and their fitted Hurst parameters lie well
+# above $1/2$. It is tempting to read that as long memory. But none of the paper's models has a mean
+# velocity. If a bat simply knows where it is going, the only way such a model can say so is through
+# a large $H$. Which is it?
+#
+# This chapter goes beyond the paper. You will
+#
+# - add a constant velocity, a **drift**, to a Gaussian model, by generalised least squares;
+# - see by simulation how drift passes for memory, and how memory passes for drift;
+# - refit the five bats, and find out which conclusions survive.
+#
+# ## Two ways to go straight
+#
+# Take the simplest model with a Hurst parameter, fractional Brownian motion (fBM), which is also
+# the limit of ifOU as $\beta$ grows. Give it a drift $v$:
+#
+# $$
+# X(t) = v\,t + \sigma B_H(t), \qquad
+# \operatorname{E}\,[X(t + \tau) - X(t)]^2 = v^2 \tau^2 + \sigma^2 \tau^{2H}.
+# $$
+#
+# With no drift, the mean squared displacement is a straight line of slope $2H$ on logarithmic axes.
+# With drift it bends from slope $2H$ to slope 2. A straight line through that bend has a slope in
+# between, and so reports too large an $H$. Here are both models, fitted to the northward progress
+# of Bat 2.
+
+# %%
+import numpy as np
+import pandas as pd
+from scipy import linalg
+
+import mifou
+from mifou import plots
+from tables import show
+
+plots.theme()
+noctules = mifou.datasets.noctules(stand_in=True)
+real = mifou.datasets.available()  # claims about the real bats are checked only on real data
+bats = {number: bat.projected().select("east", "north") for number, bat in noctules.items()}
+
+north = bats[2].select("north")
+memory, drifting = mifou.fit(north, "fBM"), mifou.fit(north, "fBM", drift=True)
+
+# %%
+# | label: fig-drift-two-readings
+# | fig-cap: "Two readings of Bat 2. Left: its fixes and the fitted drift. Right: its mean squared displacement (dots) and that of each fitted model."
+figure, (left, right) = plots.panels(2, height=3.2)
+line = {"drift alone": drifting.params["drift[north]"] * north.time}
+fixes = {"fixes": north["north"]}
+plots.lines(north.time, {}, points=fixes, guides=line, xlabel="time (min)", ax=left)
+left.set_ylabel("north (km)")
+curves = {
+    f"{name}, H = {fit.params['hurst[north]']:.2f}": fit.msd()
+    for name, fit in {"no drift": memory, "drift": drifting}.items()
+}
+figure = plots.msd(curves, ax=right)
+
+# %% [markdown]
+# The bat never strays far from a line. The model with no drift needs $H = 0.69$, and even so it
+# expects too little displacement at long lags. The model with drift follows the bend, and its $H$
+# is 0.25: what is left around the line is not persistent at all.
+#
+# ## Estimating a drift
+#
+# Let $y$ hold the displacements from the first fix, at times $t$. Then $y$ is Gaussian with mean
+# $v\,t$ and covariance $\sigma^2 K_H$. Factor $K_H = L L^\top$ and multiply $y$ and $t$ by
+# $L^{-1}$. What remains is a regression through the origin with independent errors, so for each $H$
+# the best $v$ and $\sigma^2$ have closed forms:
+#
+# $$
+# \hat v = \frac{t^\top K_H^{-1} y}{t^\top K_H^{-1} t}, \qquad
+# \hat\sigma^2 = \frac{1}{m} \lVert L^{-1} (y - \hat v\,t) \rVert^2,
+# $$
+#
+# where $m$ is the length of $y$. That is generalised least squares. It leaves a search over $H$
+# alone, and a grid will do. The function below takes one track in each column of `y`, which will
+# make simulation cheap.
+
+# %%
+grid = np.linspace(0.01, 0.99, 99)
+
+
+def loglike(t, y, drift):
+    """The fBM log-likelihood at the best sigma and v: a row for each H, a column for each track."""
+    rows, m = [], len(t)
+    for hurst in grid:
+        L = linalg.cholesky(mifou.FBM(1, hurst).cov(t), lower=True)
+        x, e = (linalg.solve_triangular(L, a, lower=True) for a in (t, y))
+        if drift:
+            e = e - np.outer(x, x @ e / (x @ x))
+        rows.append(-m / 2 * (np.log(2 * np.pi * np.mean(e**2, 0)) + 1) - np.log(np.diag(L)).sum())
+    return np.array(rows)
+
+
+# %%
+# | label: fig-drift-profile
+# | fig-cap: "The log-likelihood of Bat 2's northward coordinate against H, maximised over the other parameters."
+t, y = north.time[1:] - north.time[0], north.values[1:] - north.values[0]
+profiles = {"no drift": loglike(t, y, False)[:, 0], "drift": loglike(t, y, True)[:, 0]}
+
+for curve, fit in zip(profiles.values(), [memory, drifting], strict=True):
+    assert 0 <= fit.llf - curve.max() < 0.01  # mifou finds the same summit, without a grid
+ax = plots.lines(grid, profiles, xlabel="H", ylabel="log-likelihood")
+limits = ax.set_ylim(drifting.llf - 32, drifting.llf + 2)
+
+# %% [markdown]
+# The two summits are far apart, and one is much higher. Each curve is sharp enough to give a
+# confident interval for $H$, and the intervals would not even overlap. An interval measures the
+# uncertainty within a model; it says nothing about a term that the model lacks.
+#
+# `drift=True` does this same regression for every family, inside the search for the other
+# parameters.
+#
+# ## Drift passes for memory
+#
+# To be sure of the mechanism, try it where we know the truth. We simulate Brownian motion, which
+# has $H = 1/2$ and no memory whatever, at Bat 2's times and with a noise like the bats'. Then we
+# add a drift and estimate $H$ both ways.
+
+# %%
+rng = np.random.default_rng(1)
+
+
+def fbm_paths(t, sigma, hurst, size=1000):
+    root = linalg.cholesky(mifou.FBM(sigma, hurst).cov(t), lower=True)
+    return root @ rng.standard_normal((len(t), size))
+
+
+def estimates(y, **labels):
+    for drift, fitted in [(False, "fitted without drift"), (True, "fitted with drift")]:
+        hurst = grid[loglike(t, y, drift).argmax(0)]
+        yield pd.DataFrame({"fitted": fitted, "estimate": hurst, **labels})
+
+
+# %%
+# | label: fig-drift-as-memory
+# | fig-cap: "Estimates of H from 1,000 Brownian tracks with σ = 0.5 and a growing drift. The dashed line is the truth."
+noise = fbm_paths(t, 0.5, 0.5)
+trials = pd.concat(
+    frame
+    for v in [0, 0.1, 0.2, 0.3, 0.5, 1]
+    for frame in estimates(noise + v * t[:, None], v=float(v), true=0.5)
+)
+labels = {"xlabel": "true drift (km/min)", "ylabel": "estimate of H"}
+figure = plots.boxes(trials, "v", "estimate", by="fitted", truth="true", **labels)
+limits = [ax.set_ylim(0, 1) for ax in figure.axes]
+
+# %%
+medians = trials.groupby(["fitted", "v"])["estimate"].median()
+assert medians["fitted without drift"].is_monotonic_increasing
+assert medians["fitted with drift"].nunique() == 1  # the regression removes any drift exactly
+print(f"Median H at 0.3 km/min, without drift: {medians['fitted without drift', 0.3]:.2f}")
+print(f"Median H at any speed, with drift:     {medians['fitted with drift', 0.3]:.2f}")
+
+# %% [markdown]
+# On the left, the estimate of $H$ is a speedometer. At 0.3 km a minute, about the pace of Bats 1
+# and 2 in each coordinate, a track with no memory returns a median $H$ of 0.75, much as those bats
+# do. On the right the drift has no effect at all, though the estimates sit a little below the
+# truth.
+#
+# ## Memory passes for drift
+#
+# That small bias is a warning that the confusion runs both ways. A path with long memory keeps its
+# direction for a long time by chance. A fitted line takes that trend for its own, and leaves less
+# memory in the residuals.
+
+# %%
+# | label: fig-memory-as-drift
+# | fig-cap: "Estimates of H from 1,000 fBM tracks with no drift, at Bat 2's times. The dashed lines are the truth."
+trials = pd.concat(
+    frame for h in [0.3, 0.5, 0.7, 0.9] for frame in estimates(fbm_paths(t, 0.5, h), true=h)
+)
+labels["xlabel"] = "true H"
+figure = plots.boxes(trials, "true", "estimate", by="fitted", truth="true", **labels)
+
+# %%
+medians = trials.groupby(["fitted", "true"])["estimate"].median()
+assert (medians["fitted with drift"] < medians["fitted without drift"]).all()
+print(f"Median estimate of H = 0.9, with drift: {medians['fitted with drift', 0.9]:.2f}")
+
+# %% [markdown]
+# Fitting a drift that is not there pulls $H$ down, from 0.9 to a median of 0.84 and often much
+# further. So a drop in $H$ does not prove a drift. We need to know how large a gain in likelihood
+# memory could produce alone.
+#
+# ## The five bats
+#
+# For each coordinate of each bat we fit fBM with and without drift, and note the gain in AIC. Then
+# we simulate 1,000 tracks from the fit *without* drift, at the bat's own times, and count how many
+# gain as much. That count, divided by 1,000, is the p-value of a parametric bootstrap.
+
+
+# %%
+def gain(t, y):
+    """How much a drift lowers the AIC of each column of y."""
+    return 2 * (loglike(t, y, True).max(0) - loglike(t, y, False).max(0)) - 2
+
+
+def examine(track, name):
+    without, with_ = (mifou.fit(track, f"fBM({name})", drift=d) for d in (False, True))
+    t, hurst = track.time[1:] - track.time[0], f"hurst[{name}]"
+    by_chance = gain(t, fbm_paths(t, 1, without.params[hurst]))
+    return {
+        "H": without.params[hurst],
+        "H with drift": with_.params[hurst],
+        **with_.conf_int(method="profile", params=[hurst]).iloc[0],
+        "drift": with_.params[f"drift[{name}]"],
+        "AIC gain": without.aic - with_.aic,
+        "by chance": np.sum(by_chance >= without.aic - with_.aic),
+    }
+
+
+# %%
+# | label: tbl-drift-fbm
+# | tbl-cap: "fBM without and with drift. Lower and upper are the 95% profile interval of H with drift; the drift is in km/min. The last column counts the simulated tracks, out of 1,000 with no drift, that gain as much."
+rows = {(n, name): examine(bat, name) for n, bat in bats.items() for name in bat.names}
+table = pd.DataFrame(rows).T.rename_axis(["bat", "coordinate"])
+if real:
+    first, rest = table.loc[[1, 2]], table.loc[[3, 4, 5]]
+    assert first["AIC gain"].between(15.5, 29.5).all() and (first["by chance"] == 0).all()
+    assert (first["H with drift"] < 0.5).all() and (rest["lower"] > 0.5).all()
+show(table, 2, {"AIC gain": 1, "by chance": 0})
+
+# %% [markdown]
+# The bats fall into two groups.
+#
+# **Bats 1 and 2 drift.** Each coordinate gains 16 to 29 units of AIC, which none of the simulated
+# tracks matches. $H$ falls from 0.68–0.78 to 0.25–0.45, far more than the bias above could explain.
+# Bat 1's intervals now contain $1/2$, and Bat 2's lie below it. These are the two sparsest tracks,
+# and a steady heading is enough to account for their large $H$.
+#
+# **Bats 3 to 5 keep a large $H$**, of 0.76 or more, with every interval above $1/2$. Bat 4 shows
+# that the two are not rivals: its eastward drift is clear, and so is its persistence around that
+# drift. Bat 5 flew out and back, so its drift is nil and nothing changes.
+#
+# ## What survives?
+#
+# fBM is only one of the families. The paper's case rests on two comparisons within its own model:
+# ifOU against iOU, which asks whether $H$ is worth estimating, and correlated against independent
+# coordinates, which asks the same of $\rho$. We repeat the whole horizontal ranking of 51 models
+# three times. The last round also admits the other two things that real tracks have: an error in
+# each fix, and an animal that is already flying when the record begins.
+
+# %%
+rounds = {
+    "as in the paper": {},
+    "drift": {"drift": True},
+    "drift, error, moving": {"drift": True, "error": True, "start": "stationary"},
+}
+rankings = {
+    (number, name): mifou.compare(bat, progress=False, **options)
+    for number, bat in bats.items()
+    for name, options in rounds.items()
+}
+
+
+# %%
+# | label: tbl-drift-survives
+# | tbl-cap: "Three rounds of ranking. Each gain is a fall in AIC: of the round's best model from the first round's, of correlated ifOU from correlated iOU, and of correlated ifOU from independent ifOU."
+def verdict(number, name):
+    ranking = rankings[number, name]
+    full = ranking["ifOU(east,north)"]
+    return {
+        "best model": ranking.best.model,
+        "gain of round": rankings[number, "as in the paper"].best.aic - ranking.best.aic,
+        "gain of H": ranking["iOU(east,north)"].aic - full.aic,
+        "gain of ρ": ranking["ifOU(east) + ifOU(north)"].aic - full.aic,
+    }
+
+
+keys = pd.MultiIndex.from_tuples(rankings, names=["bat", "round"])
+verdicts = pd.DataFrame([verdict(*key) for key in keys], keys)
+if real:
+    of_hurst, of_rho = (verdicts[f"gain of {x}"].unstack() for x in "Hρ")
+    assert (of_hurst["as in the paper"] > 15).all()
+    assert (of_hurst["drift, error, moving"] > 4).tolist() == [False, False, False, True, False]
+    assert (of_rho.loc[[3, 4]] > 24).all(axis=None)
+show(verdicts, 1)
+
+# %% [markdown]
+# Read down the column for $H$. Under the paper's assumptions ifOU beats iOU for every bat, by 17 to
+# 111 units. Drift removes that lead for Bat 1, halves it for Bat 2, and leaves Bat 3 only 2 units.
+# This does not contradict Bat 3's large $H$ in the table before. fBM has no other way to be
+# persistent, while iOU has a velocity that takes time to change, and with a drift that is nearly
+# enough.
+#
+# For Bat 1 the best model with drift is now a Stein one, in which the bat scatters *stationarily*
+# about a moving point. It loses its lead in the last round, where the first fix is no longer taken
+# as the centre of that scatter.
+#
+# The surprise is Bat 5. Drift did nothing for it, but the last round gains 33 units and cuts the
+# lead of ifOU from 111 to 4.
+
+# %%
+# | label: tbl-drift-bat5
+# | tbl-cap: "Bat 5's correlated ifOU in the first and last rounds: H, and the location error in km."
+names = ["hurst[east]", "hurst[north]", "error[east]", "error[north]"]
+bat5 = pd.DataFrame({name: rankings[5, name]["ifOU(east,north)"].params for name in rounds})
+if real:
+    assert (bat5.loc[names[:2], "drift, error, moving"] < 0.5).all()
+show(bat5.loc[names].drop(columns="drift"), 2)
+
+# %% [markdown]
+# A location error of only 40 to 50 m takes $H$ from 0.9 or more to 0.3 or less. The bat's path is
+# smooth and its fixes are not. A model with no error must produce both the jitter and the long
+# straight runs, and it does so with a rough path and a very large $H$. Given an error term for the
+# jitter, a slowly changing velocity can produce the runs.
+#
+# ## The verdict
+#
+# | bat | is $H$ worth estimating, once drift and error are allowed? | is $\rho$? |
+# | --- | --- | --- |
+# | 1 and 2 | Little sign of it. A steady heading explains the large $H$. | Perhaps, by 6 units, on under 50 fixes. |
+# | 3 | Undecided: ifOU and iOU tie. | Yes, by 25 units. |
+# | 4 | Yes, by 33 units. | Yes, by 82 units. |
+# | 5 | Weakly, by 4 units, and now with $H < 1/2$. | Yes, by 18 units. |
+#
+# The paper's main finding survives: for Bats 3 and 4 the correlated ifOU is the best horizontal
+# model in every round, and the evidence for correlated coordinates hardly moves. The reading of a
+# large $H$ as long memory survives for Bat 4, the record with most fixes. For the others, a few
+# hours of flight cannot separate memory from a heading or from noise in the fixes.
+#
+# A ranking speaks only of its candidates, and we have added some that the paper did not set out to
+# compare. Nor is a constant velocity the last word, since a slowly turning heading would pass for
+# memory too. The lesson is practical: before you interpret an $H$, refit with `drift=True` and with
+# `error=True`. The [next chapter](12_your_own_tracks.ipynb) puts ifOU to a test that needs no
+# interpretation, the prediction of fixes that it has not seen.
+#
+# ## Exercises
+#
+# **Exercise 1.** For Brownian motion, $H = 1/2$, the generalised least-squares drift has a very
+# simple form. Guess it, and check with `fixed=`.
+#
+# <details>
+# <summary>Solution</summary>
+#
+# ```python
+# brownian = mifou.fit(north, "fBM", drift=True, fixed={"hurst[north]": 0.5})
+# assert np.isclose(brownian.params["drift[north]"], y[-1, 0] / t[-1])
+# ```
+#
+# It is the net displacement divided by the elapsed time. The steps are independent, so their sum
+# holds all the information, and the fixes in between add none.
+#
+# </details>
+#
+# **Exercise 2.** The variance of $\hat v$ is $\sigma^2 / (t^\top K_H^{-1} t)$. By what factor does
+# its standard error shrink if the same number of fixes is spread over a flight ten times as long,
+# for $H = 0.5$ and for $H = 0.9$?
+#
+# <details>
+# <summary>Solution</summary>
+#
+# ```python
+# def drift_error(t, hurst):
+#     return (t @ linalg.solve(mifou.FBM(1, hurst).cov(t), t)) ** -0.5
+#
+#
+# shrinks = [drift_error(t, h) / drift_error(10 * t, h) for h in (0.5, 0.9)]
+# assert np.allclose(shrinks, [10**0.5, 10**0.1])
+# ```
+#
+# By $10^{1 - H}$: a factor of 3.2 without memory, and of only 1.26 at $H = 0.9$. Under long memory
+# even a long track says little about its own mean velocity, which is why the two are so hard to
+# tell apart.
+#
+# </details>
+#
+# **Exercise 3.** The last round changed two things at once. Was it the error or the moving start
+# that helped Bat 5? Fit its correlated ifOU with each alone.
+#
+# <details>
+# <summary>Solution</summary>
+#
+# ```python
+# plain = rankings[5, "as in the paper"]["ifOU(east,north)"]
+# moving, noisy = mifou.fit(bats[5], start="stationary"), mifou.fit(bats[5], error=True)
+# if real:
+#     assert abs(plain.aic - moving.aic) < 1
+#     assert plain.aic - noisy.aic > 30
+# ```
+#
+# The error. It gains more than 30 units alone, and the moving start less than 1.
+#
+# </details>
