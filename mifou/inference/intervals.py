@@ -11,7 +11,6 @@ from scipy import optimize, special
 from ..models import correlation
 from ..models.density import SingularCovariance
 from ..models.special import STEP
-from .formula import CORRELATED
 from .likelihood import Problem, checked_value, parameter_range
 from .optimise import Optimum, maximise
 from .search import Estimate
@@ -34,11 +33,11 @@ def covariance(problem: Problem, estimate: Estimate) -> NDArray | None:
 
     here, information = jacobian(x), np.zeros((len(steps), len(steps)))
     for (row, step), sign in product(enumerate(steps), (-1, 1)):
-        if not (point := problem.evaluate(x + sign * 1e-3 * step, False, 1e-4)):
+        if not (point := problem.evaluate(x + sign * 3e-3 * step, False, 1e-5)):
             return None
         # Differences of the gradient in the parameters themselves, along the search coordinates
         gradient = np.linalg.solve(jacobian(point.x)[:, free], steps @ point.gradient())
-        information[row] -= sign * here[:, free] @ gradient / 2e-3
+        information[row] -= sign * here[:, free] @ gradient / 6e-3
     information = (information + information.T) / 2
     if np.any(np.linalg.eigvalsh(information) <= 0):
         return None
@@ -145,10 +144,14 @@ class Axis:
             if not best:
                 return -np.inf
             solved[value] = problem.natural(best.x), best
-            if self.kind == "sigma" and self.estimate.block.family in CORRELATED:
-                beta = self.slot + problem.p  # on the plateau, only beta's bound holds sigma back
-                if value > self.value and solved[value][0][beta] > 0.999 * problem.limits[1, beta]:
-                    self._unbounded_from = min(value, self._unbounded_from)
+            shapes = problem.shape_slots[:, self.slot % problem.p]
+            at_bound = ~problem.held & (solved[value][0] > 0.999 * problem.limits[1])
+            at_bound &= np.isin(problem.kinds, ["beta", "hurst"]) & (
+                not self.problem.family.stationary
+            )
+            if self.kind == "sigma" and value > self.value and at_bound[shapes].any():
+                # As beta grows or H nears 1, so can sigma: only their search bounds stop it.
+                self._unbounded_from = min(value, self._unbounded_from)
             return best.value
 
         return curve

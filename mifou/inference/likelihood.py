@@ -12,14 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..models import Process, correlation
-from ..models.density import STRICT, Density, SingularCovariance, error_variance, observed
+from ..models.density import SEARCH, STRICT, Density, SingularCovariance, error_variance, observed
 from ..models.design import Design, is_stationary
 from ..models.special import STEP
 from ..tracks import Track
 from .formula import Block
 from .optimise import Point
-
-SEARCH = 0.02  # rounding error allowed in the log-likelihood while searching
 
 
 @dataclass(frozen=True)

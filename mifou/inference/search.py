@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..models import correlation
-from ..models.density import SingularCovariance, observed
-from ..models.design import Design, one_thread
+from ..models.density import SEARCH, SingularCovariance, observed
+from ..models.design import WINDOW, one_thread
 from ..tracks import Track
 from .formula import CORRELATED, Block
-from .likelihood import SEARCH, Options, Problem
+from .likelihood import Options, Problem
 from .optimise import Optimum, Point, maximise
 
-_SAMPLE_FROM, _SAMPLE_BLOCKS = 500, 12  # longer tracks are explored on a sample of their blocks
+_SAMPLE_FROM = 320  # fixes; longer tracks are explored on a sample of small blocks
 Start = tuple[NDArray, NDArray | None]  # search coordinates, and a guess of the curvature there
 
 
@@ -108,12 +108,10 @@ def describe(problem: Problem, modes: list[Optimum]) -> Estimate:
 def _modes(problem: Problem, known: Known) -> list[Optimum]:
     """Return the distinct local maxima that the starts lead to, best first."""
     design, n = problem.design, len(problem.track)
-    sampled = n > _SAMPLE_FROM and (design.exact or len(design.fixes) > _SAMPLE_BLOCKS)
+    sampled = n > _SAMPLE_FROM and design.window == WINDOW
     starts: list[Start]
     if sampled:
-        sample = Design(design.time, design.p, "blockwise", design.stationary).sample(
-            _SAMPLE_BLOCKS
-        )
+        sample = design.sample()
         share = (sample.fixes.shape[1] - 1 - sample.given).sum() / (n - 1)
         starts = [(m.x, m.curvature / share) for m in _modes(problem.with_design(sample), {})]
     else:

@@ -16,7 +16,7 @@ from .design import Batch, Design
 if TYPE_CHECKING:
     from .process import Process
 
-STRICT = 1e-6  # rounding error allowed in a reported log-likelihood
+STRICT, SEARCH = 1e-6, 0.02  # rounding error allowed in a reported log-likelihood, and in a search
 
 
 class SingularCovariance(ValueError):
@@ -68,7 +68,8 @@ class _Factor(NamedTuple):
     batch: Batch
     matrices: NDArray  # each holds its Cholesky factor; the transpose is LAPACK's lower triangle
     white: NDArray  # (blocks, columns, rows): the whitened steps and drift columns
-    careful: bool
+    rounding: float  # the likely error of the log-likelihood
+    delicate: bool  # whether the gradient, too, needs the cancellation-free covariances
 
 
 class Density:
@@ -85,7 +86,8 @@ class Density:
         Coordinates whose mean velocity is estimated by generalised least squares.
     tolerance : float
         If the lag tables could put more rounding error than this into the log-likelihood, the
-        family's slower, cancellation-free covariances are used.
+        family's slower, cancellation-free covariances are used. A blockwise likelihood is an
+        approximation anyway, and allows SEARCH at least.
     """
 
     def __init__(
@@ -107,6 +109,7 @@ class Density:
         self._factors, self.half_logdet, rows = [], 0.0, []
         for batch in design:
             factor = self._factorise(batch)
+            self.rounding = np.hypot(self.rounding, factor.rounding)
             if design.small:
                 self._factors.append(factor)
             new = np.arange(factor.white.shape[2]) >= design.p * batch.given[:, None]
@@ -150,21 +153,26 @@ class Density:
         attempts = [False, True] if self.family._has_careful_steps else [False]
         if design.exact and not grid.on_lattice and self.tolerance <= STRICT:
             attempts = attempts[-1:]  # interpolated tables seldom meet it, and cost as much
+        allowed = self.tolerance if design.exact else max(self.tolerance, SEARCH)
         for careful in attempts:
             matrices = self._assemble(batch, careful)
-            sizes = [design.part(matrices, i, i).sum() for i in range(p) if design.exact]
+            first = batch.given.max() and design.window[2]  # the long, far steps are harmless
+            runs = [design.part(matrices, i, i)[:, first:, first:] for i in range(p)]
+            sizes = [run.sum((1, 2)) for run in runs]
             if any(lapack.dpotrf(a.T, lower=1, clean=0, overwrite_a=1)[1] for a in matrices):
                 continue
-            pivots = [np.diagonal(design.part(matrices, i, i), 0, 1, 2) for i in range(p)]
-            if not np.isfinite(pivots).all():
-                continue
-            # A table's rounding error goes with its largest entry, the variance of the whole path.
-            rounding = sum(s * np.sum(d**-2.0) for s, d in zip(sizes, pivots, strict=False))
-            self.rounding = 0.0 if careful else rounding * (2e-16 if grid.on_lattice else 1e-15)
-            if self.rounding <= self.tolerance or careful == attempts[-1]:
+            # A table's rounding error goes with the variance of a whole run, and matters
+            # against that of the run's innovations, which are now on its diagonal.
+            ratios = (
+                np.array(sizes)[..., None] / np.array([np.diagonal(x, 0, 1, 2) for x in runs]) ** 2
+            )
+            rounding = np.linalg.norm(ratios.sum(2)) * (2e-16 if grid.on_lattice else 1e-15)
+            if rounding <= allowed or (careful == attempts[-1] and np.isfinite(rounding)):
                 solved = zip(matrices, steps, strict=True)
                 white = [[blas.dtrsv(a.T, y, lower=1) for y in ys] for a, ys in solved]
-                return _Factor(batch, matrices, np.array(white), careful)
+                delicate = careful and rounding > 50 * self.tolerance
+                noise = 0.0 if delicate else min(rounding, allowed) if careful else rounding
+                return _Factor(batch, matrices, np.array(white), noise, delicate)
         raise SingularCovariance(
             f"The {self.family.family} covariance is numerically singular at these times and "
             "parameters. Merge very close fixes with track.binned, or allow for location error."
@@ -179,7 +187,7 @@ class Density:
         by_pair = np.zeros((len(self.pairs), len(self.pairs[0][1])))
         by_error = np.zeros(design.p)
         factors, self._factors = self._factors, []  # they are inverted in place
-        for batch, matrices, white, careful in factors or map(self._factorise, design):
+        for batch, matrices, white, _, delicate in factors or map(self._factorise, design):
             for matrix, z, given in zip(matrices, residual @ white, batch.given, strict=True):
                 _trace_weights(matrix.T, z, design.p * given)
             for number, ((i, j), (weight, *shape)) in enumerate(self.pairs):
@@ -189,7 +197,7 @@ class Density:
                     by_error[i] -= (2 * np.trace(part, 0, 1, 2) - np.trace(part, 1, 1, 2)).sum()
                 elif design.by_time:
                     part = np.triu(part) + np.triu(design.part(matrices, j, i), 1).swapaxes(1, 2)
-                pull = self.family._careful_pull if careful else self.family._pull
+                pull = self.family._careful_pull if delicate else self.family._pull
                 by_pair[number] -= pull(shape, batch.grid, part) * np.append(
                     1, [weight] * len(shape)
                 )

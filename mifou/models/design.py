@@ -13,8 +13,8 @@ from threadpoolctl import ThreadpoolController
 
 from .lags import Grid
 
-BLOCK, NEAR, FAR = 64, 24, 24  # new fixes in a block; the recent and distant ones it is given
-_BATCH = 16  # blocks assembled together
+WINDOW = 144, 32, 80  # the new fixes of a block, and the near and far ones that it is given
+_BATCH = 250_000  # pairs of fixes assembled together
 _EXACT_UP_TO = 1500  # observed numbers for which "auto" is exact
 
 
@@ -60,10 +60,10 @@ def one_thread(size: int = 0) -> AbstractContextManager:
     return _controller().limit(limits=1, user_api="blas") if size <= 3000 else nullcontext()
 
 
-def receding(start: NDArray | int, count: int) -> NDArray:
-    """Return `count` distinct distances that grow geometrically from about 1 to `start`."""
-    k = np.arange(1, count + 1)
-    return k - 1 + np.rint((np.asarray(start)[..., None] - count + 1) ** (k / count)).astype(int)
+def receding(farthest: NDArray | int, count: int) -> NDArray:
+    """Return `count` distinct distances up to `farthest`: even at first, then ever sparser."""
+    k, beyond = np.arange(1, count + 1), np.asarray(farthest)[..., None] - count
+    return k + np.rint(count * ((1 + beyond / count) ** (k / count) - 1)).astype(int)
 
 
 class Batch(NamedTuple):
@@ -77,37 +77,39 @@ class Batch(NamedTuple):
 class Design:
     """The blocks whose conditional densities multiply to the likelihood of a track.
 
-    The exact likelihood has one block. The blockwise one conditions each run of BLOCK fixes on the
-    NEAR steps before it, and on FAR longer steps that reach back to the first fix.
+    The exact likelihood has one block. The blockwise one conditions each run of new fixes on the
+    near steps before it, and on longer steps between far fixes, which reach back to the first.
     """
 
-    def __init__(self, time: NDArray, p: int, method: str, stationary: bool) -> None:
-        self.time, self.p, self.stationary = time - time[0], p, stationary
-        n, size = len(time), BLOCK + NEAR + FAR + 1
+    def __init__(
+        self, time: NDArray, p: int, method: str, stationary: bool, window: tuple[int, ...] = WINDOW
+    ) -> None:
+        self.time, self.p, self.stationary, self.window = time - time[0], p, stationary, window
+        n, size, (new, near, far) = len(time), sum(window) + 1, window
         self.exact = method == "exact" or n <= size
         self.by_time = not self.exact  # the order of a matrix's rows; else by coordinate
         self.fixes, self.given = np.arange(n if self.exact else size)[None], np.zeros(1, int)
         if self.exact:
             check_memory(n, p, 'Use method="blockwise", which is linear in the number of fixes.')
         else:
-            wanted = np.arange(size, n, BLOCK)
-            first = np.minimum(wanted, n - BLOCK)  # the last block slides back to keep its size
-            run = first[:, None] + np.arange(-NEAR - 1, BLOCK)
-            distant = run[:, :1] - receding(run[:, 0], FAR)[:, ::-1]
+            wanted = np.arange(size, n, new)
+            first = np.minimum(wanted, n - new)  # the last block slides back to keep its size
+            run = first[:, None] + np.arange(-near - 1, new)
+            distant = run[:, :1] - receding(run[:, 0], far)[:, ::-1]
             self.fixes = np.vstack([self.fixes, np.hstack([distant, run])])
-            self.given = np.append(0, NEAR + FAR + wanted - first)
+            self.given = np.append(0, near + far + wanted - first)
         self._kept: dict[int, Batch] = {}
 
     @property
     def small(self) -> bool:
         """Whether all tables and factors may stay in memory between evaluations."""
-        return len(self.fixes) <= 10 * _BATCH
+        return len(self.fixes) <= 32
 
-    def sample(self, blocks: int) -> "Design":
-        """Return a few evenly spread blocks: a cheap stand-in for exploring the likelihood."""
-        out = copy(self)
-        rows = np.unique(np.linspace(0, len(self.fixes) - 1, blocks).astype(int))
-        out.fixes, out.given, out._kept = self.fixes[rows], self.given[rows], {}
+    def sample(self) -> "Design":
+        """Return a few small blocks, evenly spread: a cheap stand-in for finding the modes."""
+        out = Design(self.time, self.p, "blockwise", self.stationary, (48, 16, 16))
+        rows = np.unique(np.linspace(0, len(out.fixes) - 1, 16).astype(int))
+        out.fixes, out.given = out.fixes[rows], out.given[rows]
         return out
 
     def single(self) -> "Design":
@@ -117,8 +119,9 @@ class Design:
         return out
 
     def __iter__(self) -> Iterator[Batch]:
-        for k in range(0, len(self.fixes), _BATCH):
-            fixes, given = self.fixes[k : k + _BATCH], self.given[k : k + _BATCH]
+        count = 1 + _BATCH // self.fixes.shape[1] ** 2
+        for k in range(0, len(self.fixes), count):
+            fixes, given = self.fixes[k : k + count], self.given[k : k + count]
             batch = self._kept.get(k) or Batch(
                 Grid(self.time[fixes], self.stationary), fixes, given
             )

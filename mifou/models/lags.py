@@ -1,7 +1,7 @@
 """Lag tables: a kernel is evaluated at a few lags, then spread over the whole matrix."""
 
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -30,13 +30,18 @@ def tabulate(x: NDArray) -> tuple[NDArray, sparse.csr_array | None]:
     position = np.log(x / low) / _SPACING
     cell = position.astype(np.int32)
     offset = position - cell - 0.5
-    powers = np.ones((_ORDER, len(x)))
-    for k in range(1, _ORDER):
-        np.multiply(powers[k - 1], offset, out=powers[k])
-    nodes = low * np.exp(_SPACING * (np.arange(cell.max() + _ORDER) - (_ORDER // 2 - 1)))
-    columns = cell[:, None] + np.arange(_ORDER, dtype=np.int32)
+    weights, powers = np.empty((len(x), _ORDER)), np.ones((_ORDER, 4096))
+    for start in range(0, len(x), 4096):  # in pieces that stay in the cache
+        piece = offset[start : start + 4096]
+        rows = powers[:, : len(piece)]
+        for k in range(1, _ORDER):
+            np.multiply(rows[k - 1], piece, out=rows[k])
+        np.matmul(rows.T, _lagrange().T, out=weights[start : start + 4096])
+    numbers = np.arange(cell.max() + _ORDER, dtype=np.int32)
+    nodes = low * np.exp(_SPACING * (numbers - (_ORDER // 2 - 1)))
+    columns = sliding_window_view(numbers, _ORDER).take(cell, axis=0)
     starts = np.arange(0, columns.size + 1, _ORDER, dtype=np.int32)
-    parts = ((powers.T @ _lagrange().T).ravel(), columns.ravel(), starts)
+    parts = (weights.ravel(), columns.ravel(), starts)
     return nodes, sparse.csr_array(parts, shape=(len(x), len(nodes)))
 
 
@@ -53,6 +58,17 @@ def second_difference(kernel: NDArray) -> NDArray:
     """Turn covariances of positions into those of steps, along the last two axes."""
     rows = kernel[..., 1:, :] - kernel[..., :-1, :]
     return rows[..., 1:] - rows[..., :-1]
+
+
+@lru_cache(maxsize=4)
+def _numbering(rows: int, m: int) -> tuple[NDArray, NDArray, NDArray]:
+    """Return the pairs of m times, and where each row's entries are among the signed lags."""
+    later, earlier = np.tril_indices(m, -1)
+    number = np.zeros((m, m), np.intp)
+    number[later, earlier] = np.arange(1, len(later) + 1)
+    number = number - number.T
+    offset = len(later) * np.arange(rows)[:, None, None]
+    return later, earlier, np.sign(number) * offset + number + rows * len(later)
 
 
 class Grid:
@@ -81,13 +97,9 @@ class Grid:
             index = (ticks + count)[:, :, None] - ticks[:, None, :]
             return unit * np.arange(1, count + 1), None, index
         rows, m = self.times.shape
-        later, earlier = np.tril_indices(m, -1)
-        number = np.zeros((m, m), np.intp)
-        number[later, earlier] = np.arange(1, len(later) + 1)
-        number = number - number.T
-        index = np.sign(number) * (len(later) * np.arange(rows))[:, None, None] + number
-        lags = (self.times[:, later] - self.times[:, earlier]).ravel()
-        return *tabulate(lags), index + len(lags)
+        later, earlier, index = (_numbering if m < 500 else _numbering.__wrapped__)(rows, m)
+        lags = self.times.take(later, axis=1) - self.times.take(earlier, axis=1)
+        return *tabulate(lags.ravel()), index
 
     @cached_property
     def _sum_table(self) -> tuple[NDArray, sparse.csr_array | None, NDArray]:

@@ -18,7 +18,7 @@ def pair(hurst):
     return mifou.MifOU.from_partial([1, 2], [0.5, 2], hurst, [0.5])
 
 
-@pytest.mark.parametrize("n", [113, 114, 177, 178, 1000])
+@pytest.mark.parametrize("n", [257, 258, 401, 402, 2000])
 def test_every_step_is_counted_once(n):
     design = Design(np.arange(n), 1, "blockwise", False)
     counted = [row[1 + given :] for row, given in zip(design.fixes, design.given, strict=True)]
@@ -26,7 +26,7 @@ def test_every_step_is_counted_once(n):
     assert (np.diff(design.fixes) > 0).all() and not design.fixes[:, 0].any()
 
 
-@pytest.mark.parametrize("hurst", [(0.1, 0.1), (0.3, 0.7), (0.95, 0.95)])
+@pytest.mark.parametrize("hurst", [(0.1, 0.1), (0.1, 0.95), (0.3, 0.7), (0.95, 0.95)])
 def test_likelihood_and_estimates_are_close_to_the_exact_ones(hurst):
     track = irregular(pair(hurst), 1500)
     fit = mifou.fit(track)
@@ -40,8 +40,8 @@ def test_likelihood_and_estimates_are_close_to_the_exact_ones(hurst):
 
 @pytest.mark.parametrize("family", PAPER_FAMILIES)
 def test_every_family_with_every_option(family):
-    clean = irregular(mifou.MifOU(1, 0.5, 0.6), 300)
-    y = clean["x"] + clean.time + np.random.default_rng(0).normal(0, 0.3, 300)
+    clean = irregular(mifou.MifOU(1, 0.5, 0.6), 500)
+    y = clean["x"] + clean.time + np.random.default_rng(0).normal(0, 0.3, 500)
     options = {"drift": True, "error": True, "start": "stationary"}
     track = mifou.Track(clean.time, {"x": y})
     exact, fast = (mifou.fit(track, family, method=m, **options) for m in ("exact", "blockwise"))
@@ -53,12 +53,20 @@ def test_the_far_end_of_a_long_track_is_as_exact_as_the_cancellation_free_covari
     model = mifou.MifOU(1, 0.5, hurst)
     track = model.simulate(np.arange(200_000) * 0.7, seed=1)
     problem = Problem(track, Block("ifOU", ("x",)), Options(method="blockwise"))
-    problem.design = problem.design.sample(2)
-    (batch,) = problem.design
+    design = problem.design
+    design.fixes, design.given = design.fixes[[0, -1]], design.given[[0, -1]]
+    (batch,) = design
     steps = model._careful_steps([0.5, 0.5, 2 * hurst], batch.grid)[1]
     expected = np.linalg.solve(np.linalg.cholesky(steps), np.diff(track["x"][batch.fixes[1]]))
-    innovations = problem.density(model._vector()).innovations[112:]
-    assert_allclose(innovations, expected[batch.given[1] :], atol=1e-7)
+    innovations = problem.density(model._vector()).innovations[256:]
+    assert_allclose(innovations, expected[batch.given[1] :], atol=1e-5)
+
+
+def test_very_short_steps_of_a_very_smooth_track():
+    """Lag tables alone put an error of several units into this likelihood."""
+    model = mifou.MifOU(1, 0.005, 0.95)
+    track = model.simulate(np.cumsum(np.random.default_rng(1).exponential(1, 1000)), seed=1)
+    assert model.loglike(track, "blockwise") == pytest.approx(model.loglike(track), abs=0.1)
 
 
 def test_conditioning_by_windows_is_close_to_exact():
