@@ -270,8 +270,7 @@ def compare(
     if not families:
         raise ValueError(f"Name at least one of the families {', '.join(PAPER_FAMILIES)}.")
     options = settings(track, bounds, drift, error, start, method, zeta_k)
-    for name in track.names:  # what would fail every candidate is refused at once
-        Problem(track, Block("fBM", (name,)), options)
+    Problem(track, Block("iOU", track.names), options)  # refuses bad data or too large a matrix
     blocks = list(dict.fromkeys(b for model in candidates(track.names, families) for b in model))
     results: dict[Block, Estimate | str] = {}
     with workers(len(blocks), n_jobs, progress, "block") as run:
@@ -280,6 +279,8 @@ def compare(
             done = {b: e for b, e in results.items() if isinstance(e, Estimate)}
             tasks = [(track, block, options, done) for block in wave]
             results |= zip(wave, run(_try_block, tasks), strict=True)
+    if all(isinstance(result, str) for result in results.values()):
+        raise ValueError(f"No model could be fitted. {results[blocks[0]]}")
     if doubtful := [b for b, e in results.items() if isinstance(e, str) or not e.converged]:
         message = f"{', '.join(map(str, doubtful))} failed or did not converge; see ranking.blocks."
         warnings.warn(message, FitWarning, stacklevel=2)

@@ -54,6 +54,8 @@ def _checked_fixed(fixed: Any, model: Model, options: Options) -> dict[str, floa
     turned = {f"rho[{b},{a}]": f"rho[{a},{b}]" for x in model for a in x.names for b in x.names}
     out = {}
     for given, value in fixed.items():
+        if np.size(value) != 1:
+            raise ValueError(f"Fix {given} at one number, not at {value!r}.")
         name = given if given in owners or turned.get(given) not in owners else turned[given]
         out[name] = checked_value(
             owners[known("parameter", name, list(owners))], name, value
@@ -94,8 +96,8 @@ def fit(
         Add a constant mean velocity to each coordinate.
     error : bool, float, array or dict
         True estimates a location error for each coordinate. Known standard deviations, in the
-        track's units, are one number, one for each coordinate, an n x p array, or a dict from
-        coordinate to one number or n.
+        track's units, are one number, one for each coordinate, one for each fix, an n x p array,
+        or a dict from coordinate to one number or n.
     start : {"rest", "stationary"}
         Whether the animal is at rest at the first fix, as in the paper, or already moving.
     method : {"auto", "exact", "blockwise"}

@@ -1,5 +1,6 @@
 """Standard errors, and intervals from the information matrix, sections and profiles."""
 
+import warnings
 from collections.abc import Callable
 from functools import cache
 from itertools import product
@@ -12,8 +13,9 @@ from ..models import correlation
 from ..models.density import SingularCovariance
 from ..models.special import STEP
 from .likelihood import Problem, checked_value, parameter_range
-from .optimise import Optimum, maximise
+from .optimise import maximise
 from .search import Estimate
+from .summary import FitWarning
 
 Curve = Callable[[float], float]  # the log-likelihood against one parameter
 
@@ -127,31 +129,31 @@ class Axis:
 
         Each maximisation starts from the nearest one before it.
         """
-        solved: dict[float, tuple[NDArray, Optimum | None]] = {
-            self.value: (self.estimate.theta, None)
-        }
+        solved: dict[float, tuple[NDArray, NDArray | None]] = {}
+        solved[self.value] = self.estimate.theta, None
 
         def curve(value: float) -> float:
-            theta, last = solved[min(solved, key=lambda other: abs(other - value))]
+            theta, curvature = solved[min(solved, key=lambda other: abs(other - value))]
             problem = self.problem.fixing(self.name, value)
             x = np.clip(problem.coordinates(theta), *problem.box)
             start, hurst = problem.evaluate(x), (problem.kinds == "hurst")[problem.searched]
             if not start and hurst.any():  # equal Hurst parameters admit the largest correlations
                 start = problem.evaluate(np.where(hurst, x[hurst].mean(), x))
-            best = start and maximise(
-                problem.evaluate, start, problem.box, last and last.curvature, 1e-5
-            )
+            best = start and maximise(problem.evaluate, start, problem.box, curvature, 1e-5)
             if not best:
                 return -np.inf
-            solved[value] = problem.natural(best.x), best
-            shapes = problem.shape_slots[:, self.slot % problem.p]
-            at_bound = ~problem.held & (solved[value][0] > 0.999 * problem.limits[1])
-            at_bound &= np.isin(problem.kinds, ["beta", "hurst"]) & (
-                not self.problem.family.stationary
-            )
-            if self.kind == "sigma" and value > self.value and at_bound[shapes].any():
-                # As beta grows or H nears 1, so can sigma: only their search bounds stop it.
-                self._unbounded_from = min(value, self._unbounded_from)
+            theta = problem.natural(best.x)
+            solved[value] = theta, best.curvature
+            if self.kind == "sigma" and value > self.value and not problem.family.stationary:
+                # As beta grows or H nears 1, so can sigma: then only a search bound stops it.
+                at_bound = ~problem.held & (theta > 0.999 * problem.limits[1])
+                if at_bound[problem.shape_slots[:, self.slot]].any():
+                    self._unbounded_from = min(value, self._unbounded_from)
+            higher = best.value > self.estimate.llf + 0.1 and not self.estimate.given
+            if higher or not best.converged:
+                what = "rises above the fit's maximum" if higher else "did not converge"
+                message = f"The profile of {self.name} {what} at {value:.4g}."
+                warnings.warn(message, FitWarning, stacklevel=2)
             return best.value
 
         return curve

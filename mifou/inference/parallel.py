@@ -5,11 +5,13 @@ from contextlib import closing, contextmanager
 from typing import Any
 
 from ..models.design import one_thread
+from ..models.process import FAMILIES
 
 Runner = Callable[[Callable, Sequence[tuple]], list]
 
 
-def _call(function: Callable, arguments: tuple) -> Any:
+def _call(function: Callable, arguments: tuple, families: dict) -> Any:
+    FAMILIES.update(families)  # a worker has not seen the user's own
     with one_thread():
         return function(*arguments)
 
@@ -24,7 +26,7 @@ def workers(total: int, n_jobs: int | None, progress: bool, unit: str) -> Iterat
     from tqdm.auto import tqdm
 
     def run(function: Callable, tasks: Sequence[tuple]) -> list:
-        calls, results = (delayed(_call)(function, task) for task in tasks), []
+        calls, results = (delayed(_call)(function, task, FAMILIES) for task in tasks), []
         # Closing the generator ends the workers if an interrupt arrives between results.
         with closing(Parallel(n_jobs, return_as="generator")(calls)) as finished:
             for result in finished:

@@ -106,7 +106,13 @@ class Fit:
     def notes(self) -> list[str]:
         """What is doubtful about the fit, in sentences."""
         lost = [f"{e.block} did not converge." for e in self._estimates if not e.converged]
-        return lost + [note(*item) for item in self.flags.items() if item[1] != "fixed"]
+        rivals = [
+            f"{e.block} has another maximum, only {e.rival:.1f} lower in log-likelihood, which its "
+            "intervals may not reach."
+            for e in self._estimates
+            if e.rival is not None
+        ]
+        return lost + rivals + [note(*item) for item in self.flags.items() if item[1] != "fixed"]
 
     @cached_property
     def _covariances(self) -> list[NDArray | None]:
@@ -265,7 +271,7 @@ class Fit:
         if not isinstance(size, int | np.integer) or size < 1:
             raise ValueError(f"The number of draws must be a positive integer, not {size!r}.")
         _, place, laws = self._conditionals(times, velocity)
-        rng, exact = np.random.default_rng(seed), self.method == "exact"
+        rng, exact = np.random.default_rng(seed), self.method == "exact" and place.max() < 1500
         with one_thread():
             draws = self._by_coordinate({k: law.draws(size, rng, exact) for k, law in laws.items()})
         if "lon" in draws and not velocity:
@@ -310,7 +316,7 @@ class Fit:
         """
         _quantile(alpha)
         names = coordinates or [x for x in self.track.names if x != "alt"] or ["alt"]
-        names = [known("coordinate", name, self.track.names) for name in names]
+        names = [known("coordinate", name, self.track.names) for name in np.ravel(names).tolist()]
         blocks = [block for block in self._blocks() if set(names) & set(block[1].block.names)]
         with one_thread():
             speeds = checks.mean_speeds(

@@ -42,6 +42,16 @@ class Estimate:
         return np.where(errors, np.sqrt(abs(self.theta)), self.theta)
 
     @property
+    def rival(self) -> float | None:
+        """How much lower a second maximum is, if it is both close in height and far away."""
+        best = self.modes[0]
+        for x, value, _, converged in self.modes[1:]:
+            far = (x - best.x) @ best.curvature @ (x - best.x) > 9
+            if converged and far and best.value - value < 2:
+                return best.value - value
+        return None
+
+    @property
     def aic(self) -> float:
         return 2 * self.k - 2 * self.llf
 
@@ -135,11 +145,8 @@ def _modes(problem: Problem, known: Known) -> list[Optimum]:
 
 def _single_starts(problem: Problem) -> list[Start]:
     """Return the best point of a coarse grid for each time scale and each level of error."""
-    kinds, theta = (
-        problem.kinds[problem.searched],
-        problem.natural(np.zeros(problem.searched.sum())),
-    )
-    shapes = problem.family.shapes
+    kinds, shapes = problem.kinds[problem.searched], problem.family.shapes
+    theta = problem.natural(np.zeros(len(kinds)))
     axes = [
         theta[slots] if problem.held[slots] else np.array(shape.starts) * problem.step**shape.unit
         for shape, slots in zip(shapes, problem.shape_slots, strict=True)
@@ -183,9 +190,8 @@ def _joint_starts(problem: Problem, known: Known) -> list[Start]:
         z = correlation.rho_to_partial(np.full(problem.p, 0.5), pearson)
         x[kinds == "rho"] = np.arctanh(z[~problem.held[problem.rhos]])
         starts.append((x, curvature))
-        if (
-            len(starts) == 1 and (x[kinds == "beta"] > 2).any()
-        ):  # the plateau has no slope to follow
+        # The plateau has no slope to follow, so also start off it.
+        if len(starts) == 1 and (x[kinds == "beta"] > 2).any():
             starts.append((np.where(kinds == "beta", np.minimum(x, 1), x), None))
     if problem.held[problem.rhos].any():  # equal Hurst parameters admit the largest correlations
         hurst = problem.natural(starts[0][0])[problem.kinds == "hurst"]

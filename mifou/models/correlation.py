@@ -46,9 +46,8 @@ def vine(z: NDArray, p: int) -> NDArray:
 
 def as_matrix(rho: ArrayLike, p: int) -> NDArray:
     """Return rho as a p x p matrix, given that or its upper triangle by rows."""
-    given, pairs = np.array(rho, float, ndmin=1), p * (p - 1) // 2
-    if not np.isfinite(given).all():
-        raise ValueError(f"rho must be finite; got {given.tolist()}.")
+    given = parameter("rho", np.ravel(rho), -np.inf).reshape(np.shape(rho) or 1)
+    pairs = p * (p - 1) // 2
     if given.shape == (p, p):
         if max(abs(given - given.T).max(), abs(np.diag(given) - 1).max()) > 1e-12:
             raise ValueError("A matrix rho must be symmetric, with ones on its diagonal.")

@@ -44,8 +44,8 @@ def observed(track: Track, least: int) -> NDArray:
 def error_variance(error: Any, track: Track) -> NDArray:
     """Return n x p variances from known standard deviations.
 
-    They are one number, one per coordinate, an n x p array, or a mapping from coordinate to a
-    number or to one number per fix.
+    They are one number, one per coordinate, one per fix, an n x p array, or a mapping from
+    coordinate to a number or to one number per fix.
     """
     sd = np.zeros(track.values.shape)
     try:
@@ -53,13 +53,15 @@ def error_variance(error: Any, track: Track) -> NDArray:
             for name in error.keys():
                 sd[:, track.names.index(name)] = error[name]
         elif error is not None and error is not False:
-            sd[:] = np.nan if error is True else error
+            by_fix = np.shape(error) == (len(track),) != (len(track.names),)
+            sd[:] = np.nan if error is True else np.c_[error] if by_fix else error
     except (TypeError, ValueError):
         sd[:] = np.nan
     if not np.all(np.isfinite(sd) & (sd >= 0)):
         raise ValueError(
             "Known errors are non-negative standard deviations in the track's units: one number, "
-            f"one for each of {track.names}, an array of shape {sd.shape}, or a dict by coordinate."
+            f"one for each of {track.names}, one for each fix, an array of shape {sd.shape}, or a "
+            "dict by coordinate."
         )
     return sd**2
 

@@ -163,7 +163,8 @@ class MifOU(Process):
     @classmethod
     def _covariance(cls, s: NDArray, t: NDArray, *shape: Any) -> NDArray:
         times = np.unique(np.concatenate([[0], s, t]))
-        if not 1 < len(times) <= min(4000, 20 * np.sqrt(len(s))):
+        # One matrix over all the times is quicker, unless few of its entries are wanted.
+        if not 1 < len(times) ** 2 <= min(400 * len(s), 4 * len(s) + 10**7):
             return _increments(np.column_stack([0 * s, s, 0 * t, t]), *shape)
         steps = cls._careful_steps(shape, Grid(times[None]))[0]
         return accumulate(accumulate(steps).T)[times.searchsorted(t), times.searchsorted(s)]

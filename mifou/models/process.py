@@ -215,13 +215,14 @@ class Process:
         mean, mean_velocity = self._mean(t, *self._initial(position, velocity))
         if return_velocity and mean_velocity is None:
             raise ValueError(f"{self.family} has no velocity to return; MifOU has.")
-        drawn = None
+        drawn, cure = None, "Simulate on a regular grid."
         with one_thread():
             if n >= _CIRCULANT_FROM and (found := lattice(t)) and found[1][-1] <= 8 * n:
                 drawn = self._regular_draw(found[0], found[1][-1], stationary, rng)
                 drawn = drawn and tuple(x[found[1]] for x in drawn)
+                cure = f"{self} has no exact circulant embedding here; simulate fewer steps."
             if not drawn:
-                check_memory(n + 1, p * (1 + return_velocity), "Simulate on a regular grid.")
+                check_memory(n + 1, p * (1 + return_velocity), cure)
                 cov = self._step_cov(t if n else np.arange(2.0), stationary, return_velocity)
                 drawn = tuple(x[: n + 1] for x in dense_draw(cov, p, max(n, 1), rng))
         track = Track(times, dict(zip(names, (mean + drawn[0]).T, strict=True)))

@@ -165,6 +165,7 @@ def test_missing_heights_leave_the_horizontal_fixes_usable():
         (SHORT, {"fixed": {"hurst[x]": 0.1, "hurst[y]": 0.9, "rho[x,y]": 0.6}}, "its bound is"),
         (SHORT, {"bounds": "tight"}, "bounds"),
         (SHORT, {"start": "moving"}, "start"),
+        (SHORT, {"fixed": {"beta[x]": [1, 2]}}, "one number"),
         (SHORT, {"error": -1}, "non-negative"),
         (SHORT, {"error": {"lon": 1}}, "Known errors"),
     ],
@@ -187,3 +188,14 @@ def test_many_animals_give_one_table_with_failures_as_rows():
 @pytest.mark.realdata
 def test_the_papers_simulation_from_default_starts():
     assert mifou.fit(mifou.datasets.paper_simulation()).llf >= 3152.05
+
+
+@pytest.mark.realdata
+def test_a_second_maximum_of_nearly_equal_height_is_mentioned():
+    nights = (x for bat in mifou.datasets.free_tailed_bats().values() for x in bat.split("1h"))
+    night = next(x for x in nights if len(x) == 630).projected().select("east")
+    options = {"error": True, "start": "stationary"}
+    fit = mifou.fit(night, **options)
+    assert "another maximum" in fit.summary()
+    dip, plateau = (mifou.fit(night, fixed={"beta[east]": b}, **options).llf for b in (20, 1900))
+    assert fit.params["beta[east]"] < 20 and dip < plateau and fit.llf - 2 < plateau < fit.llf

@@ -63,7 +63,7 @@ def test_at_one_half_with_error_it_is_the_kalman_filters(beta, per_fix):
     rng, t = np.random.default_rng(2), times("any", 120)
     model, sd = mifou.MifOU(1.3, beta, 0.5), rng.uniform(0.1, 0.5, 120) if per_fix else 0.3
     y = model.simulate(t, 1, start="stationary")["x"] + rng.normal(0, sd, 120)
-    actual = model.loglike(mifou.Track(t, {"x": y}), start="stationary", error={"x": sd})
+    actual = model.loglike(mifou.Track(t, {"x": y}), start="stationary", error=sd)
     assert actual == pytest.approx(references.kalman_loglike(t, y, 1.3, beta, sd), abs=1e-7)
 
 

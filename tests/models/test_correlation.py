@@ -53,7 +53,7 @@ def test_the_pairwise_bound_is_where_the_fbm_stops_being_valid():
         ([0.5] * 3, [0.8, 0.8, -0.8], "positive definite"),
         ([0.5] * 3, [0.1], "3 numbers"),
         ([0.5] * 2, [[1, 0.2], [0.3, 1]], "symmetric"),
-        ([0.5] * 2, [np.nan], "finite"),
+        ([0.5] * 2, [np.nan], "rho must lie"),
     ],
 )
 def test_a_bad_rho_is_refused_with_what_it_breaks(hurst, rho, cause):

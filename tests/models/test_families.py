@@ -77,7 +77,8 @@ def test_a_new_family_is_one_small_class(monkeypatch):
     track = OU(2, rate=0.5).simulate(np.arange(300.0), seed=0)
     fit = mifou.fit(track, "OU(x)")
     assert np.all(abs(fit.params - [2, 0.5]) < 3 * fit.bse)
-    assert mifou.compare(track, families=["OU", "fBM"], progress=False).best.model == "OU(x)"
+    ranking = mifou.compare(track, families=["OU", "fBM"], n_jobs=2, progress=False)
+    assert ranking.best.model == "OU(x)"
 
 
 @pytest.mark.parametrize(
