@@ -33,6 +33,7 @@ class Estimate:
     flags: dict[str, str]  # parameter: "fixed", "lower bound", "upper bound" or "plateau"
     drift_cov: NDArray
     modes: list[Optimum]
+    rival: float | None  # how much lower a distant second maximum is, if by less than 2
     given: bool = False  # the parameters were supplied, not estimated
 
     @property
@@ -40,16 +41,6 @@ class Estimate:
         """`theta`, with its error variances as standard deviations."""
         errors = np.char.startswith(self.names, "error[")
         return np.where(errors, np.sqrt(abs(self.theta)), self.theta)
-
-    @property
-    def rival(self) -> float | None:
-        """How much lower a second maximum is, if it is both close in height and far away."""
-        best = self.modes[0]
-        for x, value, _, converged in self.modes[1:]:
-            far = (x - best.x) @ best.curvature @ (x - best.x) > 9
-            if converged and far and best.value - value < 2:
-                return best.value - value
-        return None
 
     @property
     def aic(self) -> float:
@@ -108,10 +99,14 @@ def describe(problem: Problem, modes: list[Optimum]) -> Estimate:
         damping = problem.block.family in CORRELATED and problem.kinds[slot] == "beta"
         if damping and theta[slot] * problem.step > 2:
             limit = problem.evaluate(np.where(np.arange(len(x)) == at, high, x))
-            if limit and limit.value > modes[0].value - 0.5:
+            ends = [m.value for m in (limit, *modes) if m and m.x[at] > high[at] - 1]
+            if max(ends, default=-np.inf) > modes[0].value - 0.5:
                 flags[name] = "plateau"
-    k = int((~problem.held).sum())
-    result = (theta, density.loglike(), k, modes[0].converged, flags, drift_cov, modes)
+    best, k = modes[0], int((~problem.held).sum())
+    firm = [flags.get(name) != "plateau" for name in np.array(problem.names)[problem.searched]]
+    gaps = [(best.value - m.value, (m.x - x) * firm) for m in modes[1:] if m.converged]
+    rival = next((drop for drop, gap in gaps if drop < 2 and gap @ best.curvature @ gap > 9), None)
+    result = (theta, density.loglike(), k, best.converged, flags, drift_cov, modes, rival)
     return Estimate(problem.block, problem.options, problem.names, *result)
 
 

@@ -193,9 +193,9 @@ def test_the_papers_simulation_from_default_starts():
 @pytest.mark.realdata
 def test_a_second_maximum_of_nearly_equal_height_is_mentioned():
     nights = (x for bat in mifou.datasets.free_tailed_bats().values() for x in bat.split("1h"))
-    night = next(x for x in nights if len(x) == 630).projected().select("east")
+    night = next(x for x in nights if len(x) == 590).projected().select("east")
     options = {"error": True, "start": "stationary"}
     fit = mifou.fit(night, **options)
     assert "another maximum" in fit.summary()
-    dip, plateau = (mifou.fit(night, fixed={"beta[east]": b}, **options).llf for b in (20, 1900))
-    assert fit.params["beta[east]"] < 20 and dip < plateau and fit.llf - 2 < plateau < fit.llf
+    dip, other = (mifou.fit(night, fixed={"hurst[east]": h}, **options).llf for h in (0.5, 0.95))
+    assert fit.params["hurst[east]"] < 0.1 and dip < fit.llf - 2 < other < fit.llf
