@@ -236,7 +236,8 @@ def bend(a, b):
 
 information = np.array([[bend(a, b) for b in nudges] for a in nudges])
 errors = {"section": np.diag(information) ** -0.5, "Wald": np.diag(linalg.inv(information)) ** 0.5}
-assert np.allclose(errors["Wald"], alone.bse, rtol=0.02)
+if real:  # on another track H may lie near 1, where these differences are too crude
+    assert np.allclose(errors["Wald"], alone.bse, rtol=0.02)
 show(pd.DataFrame(errors, alone.params.index), "#.2g")
 
 # %% [markdown]

@@ -307,7 +307,23 @@ show(bat5.loc[names].drop(columns="drift"), 2)
 # A location error of only 40 to 50 m takes $H$ from 0.9 or more to 0.3 or less. The bat's path is
 # smooth and its fixes are not. A model with no error must produce both the jitter and the long
 # straight runs, and it does so with a rough path and a very large $H$. Given an error term for the
-# jitter, a slowly changing velocity can produce the runs.
+# jitter, a slowly changing velocity can produce the runs. So the small $H$ does not make the bat
+# any less persistent: the persistence has moved into weak damping. We can ask what it costs to
+# insist on the old $H$.
+
+# %%
+last = rankings[5, "drift, error, moving"]["ifOU(east,north)"]
+high = {"hurst[east]": 0.9, "hurst[north]": 0.9}
+insisted = mifou.fit(bats[5], fixed=high, **rounds["drift, error, moving"])
+cost = 2 * (last.llf - insisted.llf)
+if real:
+    assert 6 < cost < 12 and last.params.filter(like="beta").max() < 0.1
+print(f"Holding both H at 0.9 costs {cost:.1f} in deviance.")
+
+# %% [markdown]
+# That passes 6.0, the 95% point for two parameters, though not by a wide margin. The data prefer
+# the small $H$, and the larger lesson is how far an estimate can move when the model gains one
+# term.
 #
 # ## The verdict
 #

@@ -319,6 +319,7 @@ dots = {name: (wide[f"beta[{name}]"], wide[f"hurst[{name}]"]) for name in flat.n
 if real:
     assert all((beta > 1).equals(hurst > 0.5) for beta, hurst in dots.values())
 ax = plots.lines(None, {}, points=dots, guides={"": 0.5}, xlabel="β (per min)", ylabel="H", log="x")
+legend = ax.legend(loc="lower right", edgecolor="0.7")
 
 # %% [markdown]
 # The location errors agree from bat to bat, at 20 to 60 m. The Hurst parameters seem not to agree
@@ -356,7 +357,8 @@ ax = plots.lines(hursts, {"": betas}, ylabel="β (per min)", log="y", ax=right, 
 # AIC estimates the skill of predicting one step ahead, and trusts the model's form to do so. We can
 # measure skill directly, and at the task that we care about. From every night we hide single fixes,
 # runs of 5 and runs of 20, which leaves gaps of about 1, 3 and 10 minutes, with ten fixes between
-# them. We fit each model to what remains, and predict what was hidden.
+# them. We fit each model to what remains, east and north separately as above, and predict what was
+# hidden.
 #
 # A prediction is a normal law, with the variance of the true position plus that of the location
 # error. We judge it in two ways. The **log score** is the log of its density at the hidden fix:
@@ -415,6 +417,7 @@ by_bat = trials.pivot_table("log score", "bat", ["family", "run"])
 lead = by_bat["ifOU"] - by_bat["iOU"]
 dots = {f"{run} hidden": column for run, column in lead.items()}
 ax = plots.lines(lead.index, {}, points=dots, guides={"": 0}, ylabel="lead of ifOU in log score")
+legend = ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 # %% [markdown]
 # Most dots lie above the line, but not all. In the long gaps iOU does better for Bats 3 and 8.
@@ -439,9 +442,9 @@ for family, share in by_bat.items():
 
 # %% [markdown]
 # **ifOU predicts a little better.** Over all hidden fixes it leads by 0.05 in log score, with an
-# interval from 0.01 to 0.10, and it is ahead for six bats of eight. It gives the true position
-# about 5% more density in each coordinate. The evidence is modest: the interval only just clears
-# zero, and for runs of 5 it does not. In coverage there is nothing to choose.
+# interval from 0.01 to 0.10, and it is ahead for six bats of eight. It gives a hidden fix about 5%
+# more density in each coordinate. The evidence is modest: the interval only just clears zero, and
+# for runs of 5 it does not. In coverage there is nothing to choose.
 #
 # So if you only need to bridge short gaps, iOU with location error will serve, and it is quicker to
 # fit. The extra parameter pays most in the long gaps. That is the result for one species at one
