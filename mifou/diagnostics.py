@@ -20,6 +20,7 @@ from statsmodels.tools.sm_exceptions import InterpolationWarning
 from statsmodels.tsa import stattools
 
 from mifou.tracks import Track
+from mifou.tracks.track import check_track
 
 __all__ = [
     "acf",
@@ -87,7 +88,7 @@ def acf(track: Track, lags: int = 20, differences: Sequence[int] = (0, 1, 2)) ->
     """
     if lags < 1:
         raise ValueError(f"lags must be at least 1, not {lags}")
-    _require(track, lags + max(differences) + 1, f"an ACF through lags={lags}")
+    _require(track, lags + _highest(differences) + 1, f"an ACF through lags={lags}")
     rows = [
         (name, series, lag, value, 1.96 / math.sqrt(len(x)))
         for name, series, x in _series(track, differences)
@@ -96,10 +97,8 @@ def acf(track: Track, lags: int = 20, differences: Sequence[int] = (0, 1, 2)) ->
     return pd.DataFrame(rows, columns=["coordinate", "series", "lag", "acf", "bound"])
 
 
-def stationarity(
-    track: Track, alpha: float = 0.05, differences: Sequence[int] = (0, 1, 2)
-) -> pd.DataFrame:
-    """ADF and KPSS tests of the levels and their differences, read together at level `alpha`.
+def stationarity(track: Track, *, differences: Sequence[int] = (0, 1, 2)) -> pd.DataFrame:
+    """ADF and KPSS tests of the levels and their differences, read together at the 5% level.
 
     For a series of length n, ADF (null: a unit root) has an intercept, a trend and
     ``floor((n - 1)^(1/3))`` lags; its p-value is interpolated in the Dickey-Fuller table. KPSS
@@ -113,9 +112,7 @@ def stationarity(
         The verdict is "stationary" if only ADF rejects, "not stationary" if only KPSS does,
         "inconclusive" if neither does and "conflicting" if both do.
     """
-    if not 0.01 < alpha <= 0.1:
-        raise ValueError(f"the tables of p-values need alpha in (0.01, 0.1], not {alpha}")
-    _require(track, 10 + max(differences), "the ADF regression")
+    _require(track, 10 + _highest(differences), "the ADF regression")
     rows = []
     for name, series, x in _series(track, differences):
         n = len(x)
@@ -130,7 +127,7 @@ def stationarity(
             {"coordinate": name, "series": series, "n": n}
             | _test_columns("adf", adf, adf_lags, adf_p, largest=0.99)
             | _test_columns("kpss", kpss.statistic, kpss_lags, kpss.pvalue, largest=0.1)
-            | {"verdict": _VERDICTS[adf_p < alpha, kpss.pvalue < alpha]}
+            | {"verdict": _VERDICTS[adf_p < 0.05, kpss.pvalue < 0.05]}
         )
     return pd.DataFrame(rows)
 
@@ -184,11 +181,11 @@ def displacements(track: Track) -> pd.DataFrame:
         track in degrees and minutes, the last two are in km and km/min. A lone lon or lat cannot
         be projected and stays in degrees.
     """
-    duration = np.diff(track.time)
+    steps, duration = _steps(track), np.diff(track.time)
     timing = pd.DataFrame({"time": track.time[:-1], "duration": duration})
     frames = [
         timing.assign(coordinate=name, displacement=step, rate=step / duration)
-        for name, step in _steps(track).items()
+        for name, step in steps.items()
     ]
     return pd.concat(frames, ignore_index=True)
 
@@ -211,6 +208,12 @@ def directions(track: Track) -> pd.DataFrame:
         if not moved.any():
             raise ValueError(f"the track never moves in {first!r} and {second!r}: select others")
         frames.append(pd.DataFrame(columns)[moved])
+    if "alt" in track and "x" in track:
+        warnings.warn(
+            "alt is in km, so its angles with x and y hold only if they are too. Give them in km "
+            "as east and north, or select('x', 'y').",
+            stacklevel=2,
+        )
     return pd.concat(frames, ignore_index=True)
 
 
@@ -252,6 +255,7 @@ def rate_correlations(track: Track) -> pd.DataFrame:
 
 
 def _require(track: Track, fixes: int, purpose: str) -> None:
+    check_track(track)
     if len(track) < fixes:
         raise ValueError(f"{purpose} needs at least {fixes} fixes; the track has {len(track)}")
 
@@ -268,9 +272,13 @@ def _varying(x: np.ndarray, name: str, what: str) -> np.ndarray:
     return x
 
 
+def _highest(differences: Sequence[int]) -> int:
+    if np.ndim(differences) != 1 or not len(differences) or not set(differences) <= set(_SERIES):
+        raise ValueError(f"differences must be a list among 0, 1 and 2, not {differences}")
+    return max(differences)
+
+
 def _series(track: Track, differences: Sequence[int]) -> Iterator[tuple[str, str, np.ndarray]]:
-    if not set(differences) <= set(_SERIES):
-        raise ValueError(f"differences must be among 0, 1 and 2, not {list(differences)}")
     for name, values in _columns(track).items():
         for order in differences:
             yield name, _SERIES[order], _varying(np.diff(values, order), name, _SERIES[order])
@@ -304,6 +312,6 @@ def _steps(track: Track) -> dict[str, np.ndarray]:
 
 
 def _planes(track: Track) -> list[tuple[tuple[str, np.ndarray], tuple[str, np.ndarray]]]:
-    if len(track.names) < 2:
+    if len(steps := _steps(track)) < 2:
         raise ValueError(f"a plane needs two coordinates; the track has only {track.names[0]!r}")
-    return list(combinations(_steps(track).items(), 2))
+    return list(combinations(steps.items(), 2))

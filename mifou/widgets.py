@@ -27,7 +27,7 @@ from mifou.plots._diagnostics import compass, petals
 from mifou.plots._style import INK, PALETTE
 from mifou.tracks.projection import EARTH_RADIUS
 
-__all__ = ["Explorer", "ellipse", "explorer", "memory"]
+__all__ = ["ellipse", "explorer", "memory"]
 
 _NAMES = ("east", "north", "alt")
 _PAIRS = [",".join(pair) for pair in combinations(_NAMES, 2)]
@@ -44,14 +44,21 @@ _MAP_PIXELS = 340  # the map's height
 _SHADES = [colors.to_hex(c) for c in colormaps["viridis"](np.linspace(0, 1, 32))]
 
 
-def explorer() -> Explorer:
+def explorer() -> ipw.VBox:
     """The paper's interactive simulator, starting at the parameters of its simulated track.
 
     The model runs in km and minutes, and the map places it at the chosen start. The seed and the
     number of steps fix the noise, so any other control shows its own effect on the same path.
     Map tiles come from the network, and load only once their box is ticked.
+
+    Returns
+    -------
+    VBox
+        Its `model` (of east, north and alt in km) and `track` (in degrees and km) are those on
+        show. Its `controls` are "sigma[east]", "beta[north]", "hurst[alt]", "z[east,north]" and
+        the like; the start's "lon", "lat" and "alt"; "horizon", "steps" and "seed".
     """
-    return Explorer()
+    return _Explorer()
 
 
 def ellipse() -> ipw.VBox:
@@ -127,19 +134,8 @@ class _Picture(_View):
         self.caption.value, self.image.value = caption, png.getvalue()
 
 
-class Explorer(_View):
-    """The widget that `explorer` returns.
-
-    Attributes
-    ----------
-    controls : dict
-        By name: "sigma[east]", "beta[north]", "hurst[alt]", "z[east,north]" and the like; the
-        start's "lon", "lat" and "alt"; "horizon", "steps" and "seed".
-    model : MifOU
-        The model on show, of east, north and alt in km.
-    track : Track
-        The track on show, in degrees and km.
-    """
+class _Explorer(_View):
+    """The widget that `explorer` returns."""
 
     def __init__(self) -> None:
         self.map = ipyleaflet.Map(layers=(), zoom_snap=0, layout={"height": f"{_MAP_PIXELS}px"})
@@ -164,8 +160,7 @@ class Explorer(_View):
 
     def to_csv(self) -> str:
         """The track on show as CSV, with columns time (minutes), lon, lat and alt_km."""
-        table = self.track.to_frame().rename(columns={"alt": "alt_km"})
-        return table.to_csv(index=False, lineterminator="\n")
+        return self.track.to_frame().to_csv(index=False, lineterminator="\n")
 
     def _draw(self) -> None:
         value = {name: control.value for name, control in self.controls.items()}
@@ -293,7 +288,7 @@ def _rose(first: Any, second: Any, angles: pd.Series) -> str:
     def at(z: complex) -> str:  # the rim has radius 60, and SVG's y axis points down
         return f"{60 * z.real:.1f},{-60 * z.imag:.1f}"
 
-    share, edges = petals(angles, 24)
+    share, edges = petals(angles)
     rays, mean = np.exp(1j * edges), np.exp(1j * angles.to_numpy()).mean()
     sectors = zip(share / share.max(), rays[:-1], rays[1:], strict=True)
     outline = "".join(f"M0,0L{at(r * a)}L{at(r * b)}Z" for r, a, b in sectors)

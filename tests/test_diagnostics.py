@@ -180,7 +180,9 @@ def test_missing_heights_are_refused_with_the_cure(name):
         (lambda: diagnostics.acf(walk(), differences=[3]), "among 0, 1 and 2"),
         (lambda: diagnostics.acf(series(np.arange(50) / 10)), "first difference of 'x' is const"),
         (lambda: diagnostics.stationarity(walk(11)), "at least 12 fixes"),
-        (lambda: diagnostics.stationarity(walk(), alpha=0.001), "alpha"),
+        (lambda: diagnostics.stationarity(walk(), differences=1), "must be a list"),
+        (lambda: diagnostics.acf({"a": walk()}), "Expected one Track"),
+        (lambda: diagnostics.displacements(walk().to_frame()), "Expected one Track"),
         (lambda: diagnostics.dfa(walk(27)), "at least 28 fixes"),
         (lambda: diagnostics.dfa(series(np.zeros(50))), "constant"),
         (lambda: diagnostics.directions(walk(names=["x"])), "two coordinates"),
@@ -192,6 +194,11 @@ def test_missing_heights_are_refused_with_the_cure(name):
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_angles_between_unknown_units_and_kilometres_warn():
+    with pytest.warns(UserWarning, match="alt is in km"):
+        diagnostics.directions(walk(names=["x", "y", "alt"]))
 
 
 def test_the_shortest_accepted_tracks_give_finite_results():

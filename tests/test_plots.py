@@ -77,7 +77,7 @@ def test_importing_changes_no_global_state():
 
 BY_NAME = {
     "track": lambda n: plots.track(walk([n, "y", "z"]), title=n),
-    "coordinates": lambda n: plots.coordinates({n: walk(), "other": walk()}),
+    "coordinates": lambda n: plots.coordinates(walk([n])),
     "bands": lambda n: plots.bands(band(walk([n])), truth=walk([n])),
     "rolling": lambda n: plots.rolling(walk([n])),
     "acf": lambda n: plots.acf(walk([n])),
@@ -217,8 +217,8 @@ def test_missing_intervals_and_failed_fits_are_said_not_dropped():
     figure = plots.intervals({"Wald": limits("sigma[x]")})
     assert figure.axes[0].collections[0].get_segments()[0].tolist() == [[1, 0], [2, 0]]
     assert "no finite interval" in words(figure)
-    ax = plots.ranking(pd.DataFrame({"model": list("abc"), "weight": [0.7, 0.3, np.nan]}), "weight")
-    assert [bar.get_width() for bar in ax.patches] == [0.7, 0.3, 0]
+    ax = plots.ranking(pd.DataFrame({"model": list("abc"), "delta": [0.3, 0.7, np.nan]}))
+    assert [bar.get_width() for bar in ax.patches] == [0.3, 0.7, 0]
     assert "failed" in words(ax)
 
 
@@ -243,6 +243,8 @@ def test_lines_take_arrays_pairs_and_levels():
     ("call", "cause"),
     [
         (lambda: plots.track(walk(["x"])), "two coordinates"),
+        (lambda: plots.track({"a": walk()}), "Expected one Track"),
+        (lambda: plots.coordinates(walk().to_frame()), "Expected one Track"),
         (lambda: plots.track(walk(), "alt"), "colour must be"),
         (lambda: plots.coordinates(walk(), ax=plt.gca()), "one panel"),
         (lambda: plots.roses(walk(["x", "y"]), ax=plt.gca()), "polar"),
@@ -263,7 +265,7 @@ def test_the_frames_of_a_real_fit_can_be_drawn_as_they_come():
     fit = mifou.fit(track, "iOU(x,y)")
     mean, fixes = plots.bands(fit.predict(track.time), fixes=track).axes[1].lines
     assert np.allclose(mean.get_xydata(), fixes.get_xydata(), atol=1e-6)
-    assert len(plots.intervals(fit.conf_int(), estimate=fit.params).axes) == 5
+    assert len(plots.intervals(fit.conf_int(), truth=fit.params).axes) == 5
     assert "β[x]" in words(plots.sections(fit.section("beta[x]")))
     assert len(plots.residuals(fit.residuals()).axes[0].lines[0].get_xdata()) == 59
     assert "y MSD" in words(plots.msd(fit.msd()))

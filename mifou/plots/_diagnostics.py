@@ -56,16 +56,16 @@ def correlogram(ax: Axes, table: pd.DataFrame, title: str) -> None:
     style.describe(ax, "lag (fixes)", "autocorrelation", title)
 
 
-def stationarity(track: Track, alpha: float = 0.05, *, ax: Axes | None = None) -> Axes:
+def stationarity(track: Track, *, ax: Axes | None = None) -> Axes:
     """The p-values of ADF and KPSS for each series; a test rejects left of the dashed line."""
-    table = diagnostics.stationarity(track, alpha)
+    table = diagnostics.stationarity(track)
     ax = style.single(ax, height=1.3 + 0.3 * len(table))
     rows = np.arange(len(table))
     look: dict[str, Any] = {"color": style.PALETTE[0], "label": "ADF (null: unit root)"}
     ax.plot(table["adf_p"], rows, "o", **look)
     look = {"color": style.PALETTE[1], "label": "KPSS (null: stationary)"}
     ax.plot(table["kpss_p"], rows, "D", markerfacecolor="none", markersize=7, **look)
-    ax.axvline(alpha, **style.GUIDE)
+    ax.axvline(0.05, **style.GUIDE)
     names = table["coordinate"] + ", " + table["series"] + ": " + table["verdict"]
     ax.set_yticks(rows, [style.text(name) for name in names])
     ax.set(xlim=(0.008, 1.1), ylim=(len(table) - 0.5, -0.5))
@@ -102,7 +102,7 @@ def rates(track: Track, *, title: str = "", ax: Axes | None = None) -> Figure:
     return style.figure_of(panel)
 
 
-def roses(track: Track, bins: int = 24, *, title: str = "", ax: Axes | None = None) -> Figure:
+def roses(track: Track, *, title: str = "", ax: Axes | None = None) -> Figure:
     """A rose of step directions for each plane of two coordinates; `ax` must be polar.
 
     Petals are relative frequencies. The arrow points in the mean direction, and would reach the
@@ -114,7 +114,7 @@ def roses(track: Track, bins: int = 24, *, title: str = "", ax: Axes | None = No
     polar: dict[str, Any] = {"height": 3, "subplot_kw": {"projection": "polar"}}
     table = diagnostics.directions(track)
     for plane, part, panel in style.facets(table, ["first", "second"], ax, **polar):
-        share, edges = petals(part["angle"], bins)
+        share, edges = petals(part["angle"])
         rim, mean = 1.05 * share.max(), means.loc[plane]
         panel.bar(edges[:-1], share, np.diff(edges), align="edge", color=style.PALETTE[5])
         tip = (mean["angle"], rim * mean["resultant"])
@@ -131,9 +131,9 @@ def roses(track: Track, bins: int = 24, *, title: str = "", ax: Axes | None = No
     return style.figure_of(panel)
 
 
-def petals(angles: pd.Series, bins: int) -> tuple[np.ndarray, np.ndarray]:
-    """The share of `angles` in each of `bins` equal sectors, and the sectors' edges."""
-    counts, edges = np.histogram(angles, bins, range=(-np.pi, np.pi))
+def petals(angles: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """The share of `angles` in each of 24 equal sectors, and the sectors' edges."""
+    counts, edges = np.histogram(angles, 24, range=(-np.pi, np.pi))
     return counts / counts.sum(), edges
 
 

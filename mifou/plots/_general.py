@@ -73,14 +73,14 @@ def lines(
     return ax
 
 
-def matrix(values: ArrayLike, *, label: str = "", title: str = "", ax: Axes | None = None) -> Axes:
+def matrix(values: ArrayLike, *, label: str = "", ax: Axes | None = None) -> Axes:
     """A matrix as an image: red where positive, blue where negative. `label` names the scale."""
     ax, array = style.single(ax), np.asarray(values, dtype=float)
     limit = np.nanmax(np.abs(array))
     image = ax.imshow(array, cmap="RdBu_r", vmin=-limit, vmax=limit, interpolation="nearest")
     style.figure_of(ax).colorbar(image, ax=ax, label=style.text(label), shrink=0.85)
     ax.grid(False)
-    style.describe(ax, "column", "row", title)
+    style.describe(ax, "column", "row")
     return ax
 
 
@@ -91,19 +91,18 @@ def boxes(
     *,
     by: str | list[str] | None = None,
     truth: str | None = None,
-    columns: int = 4,
     xlabel: str | None = None,
     ylabel: str | None = None,
     ax: Axes | None = None,
 ) -> Figure:
     """Box plots of Monte Carlo results: column `y` for each value of column `x`.
 
-    There is a panel for each value of the column or columns `by`, in rows of `columns`. The
+    There is a panel for each value of the column or columns `by`, in rows of four. The
     column named by `truth` holds the true values, which are drawn as dashed lines.
     """
     keys = [by] if isinstance(by, str) else by or []
     data = frame.assign(_all=0)
-    for key, part, panel in style.facets(data, keys or ["_all"], ax, columns=columns):
+    for key, part, panel in style.facets(data, keys or ["_all"], ax, columns=4):
         for at, (value, box) in enumerate(part.groupby(x, sort=False)):
             missing = f"\n{box[y].isna().sum()} missing" if box[y].hasnans else ""
             tick = style.text(_short(value) + missing)

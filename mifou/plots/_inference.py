@@ -62,17 +62,11 @@ def sections(
     return style.figure_of(panel)
 
 
-def intervals(
-    frames: _Frames,
-    *,
-    estimate: _Values | None = None,
-    truth: _Values | None = None,
-    ax: Axes | None = None,
-) -> Figure:
+def intervals(frames: _Frames, *, truth: _Values | None = None, ax: Axes | None = None) -> Figure:
     """Intervals side by side, a panel per parameter.
 
     `frames` is a result of ``fit.conf_int`` (indexed by parameter, with columns lower and upper),
-    or a mapping of label to such results. `estimate` and `truth` map parameters to values.
+    or a mapping of label to such results. `truth` maps parameters to values.
     """
     table = _stacked(frames).rename_axis("parameter").reset_index()
     labels = list(table["_label"].unique())
@@ -86,9 +80,8 @@ def intervals(
             else:
                 place = panel.get_yaxis_transform()
                 panel.text(0.5, row, "no finite interval", transform=place, ha="center")
-        for values, dashes, what in [(estimate, "-", "estimate"), (truth, ":", "true value")]:
-            if values is not None and name in values:
-                panel.axvline(values[name], color=style.INK, linestyle=dashes, lw=1, label=what)
+        if truth is not None and name in truth:
+            panel.axvline(truth[name], color=style.INK, linestyle=":", lw=1, label="true value")
         panel.set_yticks(range(len(labels)), [style.text(label) for label in labels])
         panel.set_ylim(len(labels) - 0.4, -0.6)
         panel.locator_params(axis="x", nbins=4)
@@ -98,30 +91,22 @@ def intervals(
     return style.figure_of(panel)
 
 
-def ranking(
-    table: pd.DataFrame,
-    column: str = "delta",
-    top: int = 10,
-    *,
-    title: str = "",
-    ax: Axes | None = None,
-) -> Axes:
-    """The first `top` rows of ``ranking.table`` as bars of `column`, "delta" or "weight"."""
+def ranking(table: pd.DataFrame, *, top: int = 10, title: str = "", ax: Axes | None = None) -> Axes:
+    """The first `top` rows of ``ranking.table``, as bars of their distance Δ from the best."""
     best = table.head(top)
     ax = style.single(ax, height=1 + 0.28 * len(best))
-    rows, values = np.arange(len(best)), best[column].to_numpy(dtype=float)
+    rows, values = np.arange(len(best)), best["delta"].to_numpy(dtype=float)
     bars = ax.barh(rows, np.where(np.isfinite(values), values, 0), 0.65, color=style.PALETTE[0])
     ax.bar_label(bars, [f"{v:.2f}" if np.isfinite(v) else "failed" for v in values], padding=3)
     ax.set_yticks(rows, [style.text(model) for model in best["model"]])
     ax.set_ylim(len(best) - 0.4, -0.6)
     ax.margins(x=0.15)
     ax.grid(False, axis="y")
-    names = {"delta": "Δ from the best model", "weight": "weight"}
-    style.describe(ax, names.get(column, column), title=title)
+    style.describe(ax, "Δ from the best model", title=title)
     return ax
 
 
-def residuals(frame: pd.DataFrame, lags: int = 20) -> Figure:
+def residuals(frame: pd.DataFrame) -> Figure:
     """Normal quantiles and autocorrelations of ``fit.residuals()``, a column per coordinate.
 
     Under the model the points follow the diagonal, and most bars stay within the dashed bounds.
@@ -134,7 +119,7 @@ def residuals(frame: pd.DataFrame, lags: int = 20) -> Figure:
         axes[k].plot(normal, np.sort(values), ".", color=style.colour(name), markersize=4)
         axes[k].axline((0, 0), slope=1, **style.GUIDE)
         style.describe(axes[k], "normal quantile", "residual", style.label(name, unit=""))
-        table = diagnostics.acf(Track(np.arange(n), {"e": values}), min(lags, n - 1), [0])
+        table = diagnostics.acf(Track(np.arange(n), {"e": values}), min(20, n - 1), [0])
         correlogram(axes[len(groups) + k], table.assign(coordinate=name), "")
     return figure
 

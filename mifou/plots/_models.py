@@ -10,7 +10,6 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike
 
 from mifou import MifOU, rho_bound
 
@@ -46,27 +45,21 @@ def covariance_sections(
 
 
 def increment_decay(
-    models: MifOU | Mapping[Any, MifOU],
-    pairs: Sequence[tuple[int, int]] = ((0, 0),),
-    lags: ArrayLike | None = None,
-    *,
-    ax: Axes | None = None,
+    model: MifOU, pairs: Sequence[tuple[int, int]] = ((0, 0),), *, ax: Axes | None = None
 ) -> Axes:
     """Size of the covariance of two unit increments against their lag T, on log-log axes.
 
-    There is a curve for each of the `pairs` of coordinates in each model (one, or a mapping of
-    label to model). Dashed lines are the power laws C T^(H_i + H_j - 2) of Proposition 4.
+    There is a curve for each of the `pairs` of coordinates. Dashed lines are the power laws
+    C T^(H_i + H_j - 2) of Proposition 4.
     """
-    lag = np.geomspace(1, 1e4, 120) if lags is None else np.asarray(lags, dtype=float)
+    lag = np.geomspace(1, 1e4, 120)
     curves, laws = {}, []
-    for name, model in ({"": models} if isinstance(models, MifOU) else models).items():
-        for i, j in pairs:
-            h = model.hurst[i] + model.hurst[j]
-            pair = f"H{_index(i)} + H{_index(j)} = {h:.3g}" if len(pairs) > 1 or name == "" else ""
-            size = np.abs(model.increment_cov(i, j, (0, 1), (lag, lag + 1)))
-            curves[f"{name} {pair}".strip()] = np.where(size > 0, size, np.nan)
-            if limit := abs(model.increment_cov_limit(i, j, (0, 1), (0, 1))):
-                laws.append(limit * lag ** (h - 2))
+    for i, j in pairs:
+        h = model.hurst[i] + model.hurst[j]
+        size = np.abs(model.increment_cov(i, j, (0, 1), (lag, lag + 1)))
+        curves[f"H{_index(i)} + H{_index(j)} = {h:.3g}"] = np.where(size > 0, size, np.nan)
+        if limit := abs(model.increment_cov_limit(i, j, (0, 1), (0, 1))):
+            laws.append(limit * lag ** (h - 2))
     if np.isnan(list(curves.values())).all():
         raise ValueError("these increments are uncorrelated at every lag: choose other pairs")
     top = np.nanmax(list(curves.values()))

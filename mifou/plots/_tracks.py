@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,9 +12,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from mifou.tracks import Track
+from mifou.tracks.track import check_track
 
 from . import _style as style
-from ._general import lines
 
 
 def track(
@@ -26,6 +25,7 @@ def track(
     `colour` is "time" or a coordinate; by default the third coordinate if there is one.
     Steps with no height are grey.
     """
+    check_track(track)
     names = list(track.names)
     if len(names) < 2:
         raise ValueError("a path needs two coordinates: draw this track with plots.coordinates()")
@@ -55,17 +55,13 @@ def track(
     return ax
 
 
-def coordinates(tracks: Track | Mapping[Any, Track], *, ax: Axes | None = None) -> Figure:
-    """Each coordinate against time: of one track, or of a mapping of label to track, overlaid."""
-    group = {"": tracks} if isinstance(tracks, Track) else tracks
-    names = pd.DataFrame({"coordinate": [name for t in group.values() for name in t.names]})
+def coordinates(track: Track, *, ax: Axes | None = None) -> Figure:
+    """Each coordinate against time."""
+    check_track(track)
+    names = pd.DataFrame({"coordinate": track.names})
     for name, _, panel in style.facets(names, "coordinate", ax, **_STACKED):
-        if isinstance(tracks, Track):
-            look: dict[str, Any] = {"color": style.colour(name), "markersize": 3}
-            panel.plot(tracks.time, _column(tracks, name), ".-", linewidth=0.8, **look)
-        else:
-            paths = {k: (t.time, _column(t, name)) for k, t in group.items() if name in t.names}
-            lines(None, paths, ax=panel)
+        look: dict[str, Any] = {"color": style.colour(name), "markersize": 3, "linewidth": 0.8}
+        panel.plot(track.time, _column(track, name), ".-", **look)
         _against_time(panel, name, style.label(name), shared=ax is None)
         _wrap_ticks(panel.yaxis, name)
     return style.figure_of(panel)

@@ -28,7 +28,10 @@ def as_text(cells: Any) -> NDArray[Any]:
     """Return a column as text, with "" for gaps and 7.0 as "7"."""
     if isinstance(cells.dtype, np.dtypes.StringDType):
         return cells
-    codes, values = pd.factorize(cells)
+    try:
+        codes, values = pd.factorize(cells)
+    except TypeError:  # a frame's column of lists, say
+        codes, values = pd.factorize(cells.map(str))
     values = values.astype(str) if isinstance(values, pd.DatetimeIndex) else values
     text = [str(int(v) if isinstance(v, float) and v.is_integer() else v).strip() for v in values]
     return np.array([*text, ""], dtype=TEXT)[codes]
@@ -97,6 +100,13 @@ def flags(cells: Any) -> NDArray[np.float64]:
     """Return 1 for true, 0 for false, NaN for a gap and -1 for anything else."""
     codes, values = pd.factorize(as_text(cells).astype(object))
     return np.array([_FLAGS.get(value.strip("'\"").lower(), -1) for value in values])[codes]
+
+
+def are_labels(cells: Any) -> bool:
+    """Tell from a sample whether a column could hold ids: mostly filled, no decimals or dates."""
+    sample = as_text(cells[:: len(cells) // 1000 + 1])
+    measure = re.compile(r"-?\d*[.,]\d*[1-9]\d*|\d+([-/.:])\d+\1\d+.*")
+    return 2 * filled(sample).sum() > len(sample) and not any(map(measure.fullmatch, sample))
 
 
 def animals(cells: Any) -> tuple[NDArray[np.intp], list[str]]:

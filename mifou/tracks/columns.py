@@ -28,14 +28,16 @@ _NAMES = {
     "lat": "(location|gps|decimal)?(lat|latitude)",
     "x": "(utm|location)?(x|east|easting)",
     "y": "(utm|location)?(y|north|northing)",
-    "alt": "(gps)?(alt|altitude|height|elevation|ele)((above)?(msl|meansealevel|ellipsoid)|raw)?",
+    "z": "z",
+    "alt": "(gps)?(alt|altitude|height|elevation|ele|höhe)"
+    "((above)?(msl|(mean)?sealevel|ellipsoid)|am?sl|raw)?",
     "id": "|".join(_IDS),
     "visible": "visible",
     "outlier": "(algorithm|import|manually)markedoutlier",
     "valid": "manuallymarkedvalid",
     "hemisphere": "ns|ew",
 }
-_UNITS = set("utc gmt deg degree degrees dd wgs84 m meters metres km ft feet".split())
+_UNITS = set("utc gmt deg degree degrees dd wgs84 m meter meters metre metres km ft feet".split())
 
 
 def words(name: str) -> list[str]:
@@ -50,11 +52,26 @@ def key(name: str) -> str:
     return re.sub("(utc|gmt)$", "", "".join(word for word in parts if word not in _UNITS))
 
 
-def _may_be_id(name: str) -> bool:
-    last = "".join(words(name)[-1:])
-    return last in ("id", "name", "ring", "identifier") and not re.search(
-        "event|sensor|study|taxon|species|fix|sat", key(name)
+def unclear_id(name: str, count: int) -> str:
+    """Ask whether a column with `count` different values holds the ids."""
+    return (
+        f"It is unclear whether {name!r} ({count:,} values) tells animals apart. "
+        f"Set id={name!r} or another column, or id=False if none does."
     )
+
+
+def _check_id(header: Sequence[str], cells: Mapping[int, Any], chosen: list[int]) -> None:
+    """Refuse an "id" that only numbers the rows, and a column left over that sounds like one."""
+    for k in chosen or cells:
+        name, last = key(header[k]), "".join(words(header[k])[-1:])
+        sounds_like = last in ("id", "name", "ring", "identifier") and not re.search(
+            "event|sensor|study|taxon|species|fix|sat", name
+        )
+        if name == "id" or (sounds_like and not chosen):
+            values = cells[k][filled(cells[k])]
+            count = len(set(values.tolist()))
+            if (count == len(values) > 2) if chosen else (1 < count < len(values)):
+                raise ValueError(unclear_id(header[k], count))
 
 
 class Columns:
@@ -67,6 +84,7 @@ class Columns:
             for role, names in given.items()
             if names is not None and role not in self.off
         }
+        self.seeks_id = given["id"] is None
         if self.given.keys() & {"lon", "lat"} and self.given.keys() & {"x", "y"}:
             raise ValueError("Give lon= and lat= for degrees, or x= and y= for a plane, not both.")
         for role, names in self.given.items():
@@ -92,11 +110,10 @@ class Columns:
 
     def useful(self, header: Sequence[str]) -> list[int]:
         """Return the positions of all columns that `choose` might want."""
+        if self.seeks_id and not self.like(header, "id"):
+            return list(range(len(header)))  # any of them may tell animals apart
         found = [k for names in self.given.values() for n in names for k in self._named(header, n)]
-        found += [k for role in _NAMES for k in self.like(header, role)]
-        if "id" not in self.given and "id" not in self.off and not self.like(header, "id"):
-            found += [k for k, name in enumerate(header) if _may_be_id(name)]
-        return sorted({0, *found})
+        return sorted({*found, *(k for role in _NAMES for k in self.like(header, role))})
 
     def choose(self, header: Sequence[str], cells: Mapping[int, Any]) -> dict[str, list[int]]:
         """Return the position of the column for each role; a time may take two."""
@@ -145,25 +162,18 @@ class Columns:
                 f"No column was recognised as {' or '.join(missing)} among {header}. "
                 f"Name them with {', '.join(f'{role}=' for role in missing)}{other}."
             )
-        if "id" not in chosen and "id" not in self.off:
+        if plane and "alt" not in self.off and not chosen["alt"]:
+            chosen["z"] = only("z", like["z"])
+        if self.seeks_id:
             found = [k for k in like["id"] if filled(cells[k]).any()]
             tiers = ([k for k in found if re.fullmatch(tier, key(header[k]))] for tier in _IDS)
             chosen["id"] = only("id", next(filter(None, tiers), []))
-            for k in chosen["id"] or [k for k in cells if _may_be_id(header[k])]:
-                values = cells[k][filled(cells[k])]
-                if chosen["id"] and key(header[k]) != "id":
-                    continue
-                count = len(set(values.tolist()))
-                if count == len(values) > 2 if chosen["id"] else 1 < count < len(values):
-                    raise ValueError(
-                        f"It is unclear whether {header[k]!r} ({count:,} values) tells animals "
-                        f"apart. Set id={header[k]!r} or another column, or id=False if none does."
-                    )
+            _check_id(header, cells, chosen["id"])
         used = [k for found in chosen.values() for k in found]
         if len(set(used)) < len(used):
             twice = header[max(used, key=used.count)]
             raise ValueError(f"The column {twice!r} is named twice; give each role its own.")
-        order = ("id", *needed, "alt")
+        order = ("id", *needed, "alt", "z")
         return {role: chosen[role] for role in order if chosen.get(role)}
 
 

@@ -6,6 +6,7 @@ import codecs
 import csv
 import gzip
 import io
+import os
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -130,7 +131,7 @@ def _sheet(page: Any) -> tuple[Rows, bool]:
 
 
 def _text(file: Any, stack: ExitStack, columns: Columns, encoding: str | None) -> tuple[Rows, bool]:
-    """Check the limits in one quick pass, then find the separator. True: not all UTF-8."""
+    """Find the encoding and the separator of a text file. True: it is not all UTF-8."""
     start = file.read(4).ljust(4)
     if start == b"\xd0\xcf\x11\xe0":
         raise ValueError("This is an old .xls or a protected workbook. Save it as xlsx or CSV.")
@@ -140,22 +141,10 @@ def _text(file: Any, stack: ExitStack, columns: Columns, encoding: str | None) -
     marked = next((name for mark, name in marks.items() if start.startswith(mark)), None)
     codec = marked or encoding or bare or "utf-8"
     try:
-        decoder = codecs.getincrementaldecoder(codec)()
+        codecs.lookup(codec)
     except LookupError:
         raise ValueError(f"encoding={encoding!r} is unknown; try 'cp1250', say.") from None
-    file.seek(0)
-    ends, size, assumed = np.zeros(2, int), 0, False
-    while block := file.read(1 << 20):
-        ends += (found := [np.count_nonzero(np.frombuffer(block, "u1") == end) for end in b"\n\r"])
-        check_size(ends.max() - _PREAMBLE, size := size + len(block))
-        if len(block) == 1 << 20 and not any(found):
-            raise ValueError("A line is over the limit of 1 MB, so this is no table of fixes.")
-        if not assumed and encoding is None and codec.startswith("utf-8"):
-            try:
-                decoder.decode(block)
-            except UnicodeError:
-                assumed = True
-    file.seek(0)
+    assumed = not _survey(file) and encoding is None and codec.startswith("utf-8")
     errors = "mifou.cp1252" if assumed else "strict"
     stream = stack.enter_context(io.TextIOWrapper(file, codec, errors))
     head = list(islice(stream, _PREAMBLE))
@@ -168,6 +157,28 @@ def _text(file: Any, stack: ExitStack, columns: Columns, encoding: str | None) -
     best = max(",;\t|", key=score)
     best = " " if score(" ")[0] >= 3 > score(best)[0] and score(best)[1] < 3 else best
     return _split(chain(head, stream), best), assumed
+
+
+def _survey(file: Any) -> bool:
+    """Check the limits in one quick pass that parses nothing, and tell whether all is UTF-8."""
+    decoder, is_utf8 = codecs.getincrementaldecoder("utf-8")(), True
+    ends, size = np.zeros(2, int), 0
+    file.seek(0)
+    while block := file.read(1 << 20):
+        ends += (found := [np.count_nonzero(np.frombuffer(block, "u1") == end) for end in b"\n\r"])
+        check_size(ends.max() - _PREAMBLE, size := size + len(block))
+        if len(block) == 1 << 20 and not any(found):
+            raise ValueError("A line is over the limit of 1 MB, so this is no table of fixes.")
+        if isinstance(file, gzip.GzipFile) and size > MAX_BYTES / 30:
+            # gzip states no reliable size, so the rest is taken to unpack as the start has.
+            packed: Any = file.fileobj
+            check_size(size=size * os.fstat(packed.fileno()).st_size // packed.tell())
+        try:
+            decoder.decode(block if is_utf8 else b"")
+        except UnicodeError:
+            is_utf8 = False
+    file.seek(0)
+    return is_utf8
 
 
 def _split(lines: Iterable[str], separator: str) -> Rows:

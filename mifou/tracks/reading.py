@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from mifou.tracks import cells, dates
 from mifou.tracks.clock import in_minutes
-from mifou.tracks.columns import Columns, filled, key, words
+from mifou.tracks.columns import Columns, filled, key, unclear_id, words
 from mifou.tracks.files import TEXT, Table, check_size, read_table
 from mifou.tracks.projection import on_globe
 from mifou.tracks.report import Report, Tracks
@@ -54,9 +54,10 @@ def read_tracks(
     lon, lat : str, optional
         Columns in degrees.
     alt : str or False, optional
-        Column of heights in metres, which become km. False reads no heights.
+        Column of heights, which become km. They are metres unless its name has the word km or
+        ft. False reads no heights.
     x, y : str, optional
-        Columns on a plane, in place of `lon` and `lat`. They keep their units.
+        Columns on a plane, in place of `lon` and `lat`. They keep their units, as does a `z`.
     id : str or False, optional
         Column that tells animals apart. False reads all rows as one animal.
     dayfirst : bool, optional
@@ -98,11 +99,16 @@ def read_tracks(
     times, zoned = reading.times(dayfirst)
     reading.drop_outliers()
     fixes, ids = reading.fixes(name)
-    fixes = reading.merge(reading.place_in_time(fixes, times, zoned, tz))
+    fixes = reading.place_in_time(fixes, times, zoned, tz)
+    if columns.seeks_id and "id" not in reading.chosen:
+        reading.check_one_animal(fixes)
+    fixes = reading.merge(fixes)
     report = reading.report(fixes)
     if report.notes or report.counts.keys() - {"kept", "blank"}:
         warnings.warn(f"{report}\nThe result's .report has every line.", stacklevel=2)
 
+    if x is y is None and [report.columns.get(role) for role in "xy"] == ["east", "north"]:
+        fixes = fixes.rename(columns={"x": "east", "y": "north"})  # as from Track.projected
     animal, when = fixes.pop("animal").to_numpy(), pd.Index(fixes.pop("time"))
     values, tracks = {str(role): column.to_numpy() for role, column in fixes.items()}, {}
     for a, b in pairwise([0, *np.flatnonzero(np.diff(animal)) + 1, len(animal)]):
@@ -117,7 +123,10 @@ def _from_frame(frame: pd.DataFrame, columns: Columns) -> Table:
     data = [pd.Index(column) for _, column in frame.items()]
     for level, name in enumerate(frame.index.names):
         index = frame.index.get_level_values(level)
-        name = "time" if name is None and isinstance(index, pd.DatetimeIndex) else name
+        if name is None and isinstance(index, pd.DatetimeIndex):
+            name = "time"
+        elif name is None and level < frame.index.nlevels - 1:
+            name = f"level_{level}"  # the keys of pd.concat, which may be ids
         if name is not None and str(name) not in table.header:
             table.header.append(str(name))
             data.append(index)
@@ -125,9 +134,6 @@ def _from_frame(frame: pd.DataFrame, columns: Columns) -> Table:
         raise ValueError("The DataFrame is empty; give one with a row for each fix.")
     for k in columns.useful(table.header):
         table.cells[k] = data[k] if data[k].dtype.kind in "iufmM" else cells.as_text(data[k])
-        if table.header[k] == "alt" and frame.attrs.get("alt") == "km":  # from Track.to_frame
-            heights = cells.numbers(table.cells[k], "alt", ".")
-            table.cells[k] = heights * (1 if (abs(heights) > 20).any() else 1000)  # unless rescaled
     return table
 
 
@@ -199,9 +205,15 @@ class _Reading:
                 )
             else:
                 times = pd.Index(values := cells.numbers(column, "time", self.decimal))
-                if dated and (decoded := dates.decode(values)):
-                    times, zoned = decoded[0], zoned | ("Unix" in decoded[1])
-                    self.table.notes.append(f"The times were read as {decoded[1]}.")
+                stamps, kind = dates.decode(values) or (times, "")
+                if kind and dated:
+                    times, zoned = stamps, zoned | ("Unix" in kind)
+                    self.table.notes.append(f"The times were read as {kind}.")
+                elif "Unix" in kind:
+                    self.table.notes.append(
+                        f"The times stay plain numbers. If they are {kind}, name their column "
+                        "'timestamp'."
+                    )
         cure = "Write times as 2020-04-03 21:30:00, or set time= to a column or (date, time) pair."
         self.drop("with an unreadable time", self.unreadable("time", times.isna(), cure))
         return times, zoned
@@ -237,14 +249,20 @@ class _Reading:
         for role in self.coordinates:
             values[role] = cells.numbers(self.cells[role], role, self.decimal)
             cure = f"Write it as plain decimal numbers, or set {role}= to another column."
-            bad[role] = self.unreadable(role, np.isnan(values[role]), cure)
+            if role != "z":
+                bad[role] = self.unreadable(role, np.isnan(values[role]), cure)
         first, second = self.coordinates[:2]
         self.drop("with an unreadable position", bad[first] | bad[second])
         self.drop("without a position", np.isnan(values[first]) | np.isnan(values[second]))
         if first == "lon":
             self.check_degrees(values["lon"], values["lat"])
         if "alt" in values:
-            values["alt"] /= _PER_KM.get("".join(words(self.names["alt"])[-1:]), 1000)
+            values["alt"][values["alt"] == -9999] = np.nan  # the usual code for no value
+            units = [_PER_KM[word] for word in words(self.names["alt"]) if word in _PER_KM]
+            values["alt"] /= units[0] if units else 1000
+        if "z" in values and np.isnan(values["z"][self.alive]).any():
+            del values["z"], self.names["z"]
+            self.table.notes.append("z has gaps and is left out; alt='z' reads it as heights.")
         left = np.bincount(animal[self.alive], minlength=len(ids))
         if lost := [ids[k] for k in np.flatnonzero(named & (left == 0))]:
             self.table.notes.append(
@@ -298,6 +316,31 @@ class _Reading:
             times = times.tz_localize("UTC")
         return fixes.assign(time=times)[times.notna()]
 
+    def check_one_animal(self, fixes: pd.DataFrame) -> None:
+        """Look for ids, whatever their name, in the columns that were not used.
+
+        Animals tracked together show as labels that halve the mean step, or that part many
+        repeated times. Labels in runs may be animals tracked in turn, or only trips.
+        """
+        fixes = fixes.sort_values("time", kind="stable")
+        places = pd.Series(fixes[self.coordinates[:2]].to_numpy() @ [1, 1j])
+        step, repeated = places.diff().abs().mean(), fixes["time"].duplicated().mean()
+        used = {k for found in self.chosen.values() for k in found}
+        unused = {k: self.table.cells[k][fixes.index] for k in self.table.cells if k not in used}
+        labels = {k: cells.animals(v)[0] for k, v in unused.items() if cells.are_labels(v)}
+        for k, label in sorted(labels.items(), key=lambda item: item[1].max()):
+            sizes = np.bincount(label)
+            if not 1 < len(sizes) <= max(len(label) ** 0.5, len(label) / 10):
+                continue
+            doubt = unclear_id(self.table.header[k], len(sizes))
+            closer = places.groupby(label).shift().sub(places).abs().mean() < step / 2
+            still_repeated = fixes.assign(animal=label).duplicated(["animal", "time"]).mean()
+            if closer or (repeated > 1 / 4 and still_repeated < repeated / 10):
+                raise ValueError(doubt)
+            runs = 1 + np.count_nonzero(np.diff(label[fixes.index.argsort()]))
+            if runs == len(sizes) and (sizes > 1).sum() > 1:
+                self.table.notes.append(f"All rows were read as one animal. {doubt}")
+
     def merge(self, fixes: pd.DataFrame) -> pd.DataFrame:
         """Sort by animal and time, drop exact copies and average other repeats."""
         moment = ["animal", "time"]
@@ -313,7 +356,7 @@ class _Reading:
         if "lon" in repeats:
             west = 0 if fixes["lon"].max() > 180 and fixes["lon"].min() >= 0 else -180
             means["lon"] += 360 * (means["lon"] < west) - 360 * (means["lon"] > west + 360)
-        fixes.loc[means.index, self.coordinates] = means[self.coordinates]
+        fixes.loc[means.index, means.columns] = means
         return fixes[self.alive[fixes.index]]
 
     def report(self, fixes: pd.DataFrame) -> Report:

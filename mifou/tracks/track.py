@@ -102,10 +102,12 @@ class Track:
         return Track(self._given[key], self._columns(self.values[key]))
 
     def to_frame(self) -> pd.DataFrame:
-        """Return a table of `time` (datetimes, if the track has them) and the coordinates."""
+        """Return a table of `time` (datetimes, if the track has them) and the coordinates.
+
+        `alt` is headed `alt_km`, since a height with no unit is read back as metres.
+        """
         frame = pd.DataFrame({"time": self._given, **self._columns(self.values)}, copy=True)
-        frame.attrs["alt"] = "km"  # read_tracks would otherwise take it for metres
-        return frame
+        return frame.rename(columns={"alt": "alt_km"})
 
     def select(self, *names: str) -> Track:
         """Return all fixes with only the coordinates `names`, in that order."""
@@ -231,6 +233,12 @@ class Track:
         ranges = pd.DataFrame(self._columns(self.values)).agg(["min", "max"]).T
         table = ranges.to_html(float_format="{:.7g}".format, border=0)
         return f'<div class="tex2jax_ignore"><p>{escape(repr(self)[1:-1])}</p>{table}</div>'
+
+
+def check_track(track: object) -> None:
+    """Refuse what is often passed in a track's place: a frame, or all the animals of a file."""
+    if not isinstance(track, Track):
+        raise ValueError(f"Expected one Track, such as tracks[id], not a {type(track).__name__}.")
 
 
 def _column(name: Any, values: Any, n: int) -> Array:

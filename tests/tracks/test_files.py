@@ -2,6 +2,7 @@
 
 import datetime as dt
 import gzip
+import random
 import unicodedata
 import zipfile
 
@@ -138,6 +139,19 @@ def test_a_workbook_with_notes_first_and_separate_date_and_time(tmp_path):
 def test_what_is_no_table_is_refused(save, content, message):
     with pytest.raises(ValueError, match=message):
         read_tracks(save(content))
+
+
+def test_a_gzip_file_is_judged_by_its_start(save, monkeypatch):
+    digits = random.Random(0).randbytes(4_000_000).hex("\n", 50)
+    path = save(gzip.compress(digits.encode(), 1)[:-12])  # reading to the end would find damage
+    for limit, message in [(9_000_000, "damaged"), (7_000_000, "over the limit")]:
+        monkeypatch.setattr(files, "MAX_BYTES", limit)
+        with pytest.raises(ValueError, match=message):
+            read_tracks(path)
+    with gzip.open(path) as file:
+        with pytest.raises(ValueError, match="over the limit"):
+            files._survey(file)
+        assert file.tell() < 2_000_000
 
 
 @pytest.mark.parametrize("limit", ["MAX_ROWS", "MAX_BYTES"])

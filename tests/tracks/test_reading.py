@@ -192,7 +192,11 @@ def test_daylight_saving_nights(read, lines, minutes):
         (["t,lon,lat,latitude", "0,1,2,3"], {}, "Several.*lat="),
         (["t,x,y,height-above-msl,height-raw", "0,0,0,1,2"], {}, "Several.*alt="),
         (["t,x,y,TierID", "0,0,0,a", "1,0,0,a", "0,0,0,b"], {}, "id='TierID'"),
+        (["t,x,y,Vogel", "0,0,0,a", "1,9,9,b", "2,1,0,a", "3,9,8,b"], {}, "id='Vogel'"),
+        (["t,x,y,nr", "0,0,0,1", "2,1,0,1", "0,9,9,2", "2,9,8,2"], {}, "id='nr'"),
+        (["t,x,y,Taube", "0,0,0,a", "0,0,1,b", "1,50,0,a", "1,50,1,b"], {}, "id='Taube'"),
         (["id,t,x,y", "1,0,0,0", "2,1,0,0", "3,2,0,0"], {}, "id=False"),
+        (["a,b,c", "0,0,0"], {"id": False}, "No column was recognised"),
         (["t,E,N", "0,2600000,1200000"], {}, "x= and y="),
         (["t,lon,lat", "0,2600000,1200000"], {}, "not degrees.*x= and y="),
         (["t,x,y", '0,"1,234",5'], {}, "decimal="),
@@ -237,10 +241,75 @@ def test_a_frame_comes_back_as_it_was_and_is_not_changed():
     stamps = pd.date_range("2020-10-25", periods=9, freq="1800000000001ns", tz="Europe/Berlin")
     track = Track(stamps, {"lon": np.arange(9), "lat": np.ones(9), "alt": np.arange(9) / 7})
     frame = track.to_frame()
-    in_metres = frame.assign(alt=frame["alt"] * 1000)
+    in_metres = frame.assign(alt=frame["alt_km"] * 1000).drop(columns="alt_km")
     for source in (frame, frame.set_index("time")[::-1], frame.convert_dtypes(), in_metres):
         pd.testing.assert_frame_equal(read_tracks(source)["track"].to_frame(), frame)
     pd.testing.assert_frame_equal(frame, track.to_frame())
+
+
+@pytest.mark.parametrize("names", ["lon lat alt", "east north alt", "x y z", "x y"])
+@pytest.mark.parametrize("time", [np.arange(4) / 2, pd.date_range("2020-01-01", periods=4)])
+def test_a_saved_track_comes_back(tmp_path, names, time):
+    track = Track(time, {name: np.arange(4) / 7 + 30 * k for k, name in enumerate(names.split())})
+    track.to_frame().to_csv(path := tmp_path / "saved.csv")
+    for source in (track.to_frame(), path):
+        (back,) = read_tracks(source).values()
+        assert (back.names, back.origin) == (track.names, track.origin)
+        assert_array_equal(back.time, track.time)
+        assert_array_equal(back.values, track.values)
+
+
+@pytest.mark.parametrize(
+    ("name", "km"),
+    [("alt", 0.01), ("Height (m asl)", 0.01), ("Alt (ft) MSL", 0.003048), ("km_alt", 10)],
+)
+def test_a_heights_unit_is_in_its_name_and_minus_9999_is_none(read, name, km):
+    assert_allclose(read(f"t,x,y,{name}", "0,0,0,10", "1,0,0,-9999")["track"]["alt"], [km, np.nan])
+
+
+@pytest.mark.parametrize("first", ["1", "high"])
+def test_gaps_in_z_cost_no_fix(read, first):
+    tracks = read("t,x,y,z", f"0,0,0,{first}", "1,0,0,")
+    assert tracks["track"].values.shape == (2, 2) and "alt='z'" in tracks.report.notes[0]
+
+
+def test_numbers_that_may_be_unix_times_are_pointed_out(read):
+    tracks = read("time,x,y", "1615755900,0,0")
+    assert tracks["track"].time[0] == 1615755900 and "Unix seconds" in tracks.report.notes[0]
+
+
+def test_labels_in_runs_are_pointed_out_and_other_columns_are_not(read):
+    rows = [f"{k},{k},0,{'ab'[k // 4]},{2 + k % 2}D,3.{9 - k // 4}" for k in range(8)]
+    (note,) = read("t,x,y,Vogel,nav,volts", *rows).report.notes
+    assert "id='Vogel'" in note
+    assert not read("t,x,y,Vogel,nav,volts", *rows, id=False).report.notes
+
+
+def test_the_column_named_as_a_likely_id_is_the_one_with_fewest_values(read):
+    rows = [f"{k},{100 * (k % 2)},0,{k % 4},{'ab'[k % 2]}" for k in range(16)]
+    with pytest.raises(ValueError, match="id='Vogel'"):
+        read("t,x,y,satellites,Vogel", *rows)
+
+
+def test_other_columns_of_a_frame_may_hold_anything():
+    others = {
+        "lists": [[1], [2], [3], None],
+        "kinds": pd.Categorical(list("abba")),
+        "spans": pd.to_timedelta([1, 2, 1, 2], "s"),
+        "days": pd.period_range("2020-01-01", periods=4),
+        "counts": pd.array([1, None, 1, 1]),
+        "moving": [True, False, False, True],
+        7: 1j,
+    }
+    frame = pd.DataFrame({"t": range(4), "x": range(4), "y": 0, **others})
+    assert read_tracks(frame).report.counts == {"kept": 4}
+
+
+def test_the_keys_of_joined_frames_are_not_lost():
+    frames = {name: pd.DataFrame({"t": [0, 1], "x": x, "y": 0}) for x, name in enumerate("ab")}
+    with pytest.raises(ValueError, match="id='level_0'"):
+        read_tracks(pd.concat(frames))
+    assert list(read_tracks(pd.concat(frames), id="level_0")) == ["a", "b"]
 
 
 def test_whole_numbers_as_ids_in_a_frame_with_gaps():
