@@ -160,7 +160,8 @@ class _Explorer(_View):
 
     def to_csv(self) -> str:
         """The track on show as CSV, with columns time (minutes), lon, lat and alt_km."""
-        return self.track.to_frame().to_csv(index=False, lineterminator="\n")
+        table = self.track.to_frame().rename(columns={"alt": "alt_km"})
+        return table.to_csv(index=False, lineterminator="\n")
 
     def _draw(self) -> None:
         value = {name: control.value for name, control in self.controls.items()}

@@ -259,6 +259,12 @@ class _Reading:
         if "alt" in values:
             values["alt"][values["alt"] == -9999] = np.nan  # the usual code for no value
             units = [_PER_KM[word] for word in words(self.names["alt"]) if word in _PER_KM]
+            heights = values["alt"][~np.isnan(values["alt"])]
+            if self.names["alt"] == "alt" and (heights % 1).any() and abs(heights).max() < 10:
+                self.table.notes.append(
+                    "alt was read as metres, and is below 10 throughout. If it is in km, as from "
+                    "Track.to_frame(), name the column alt_km."
+                )
             values["alt"] /= units[0] if units else 1000
         if "z" in values and np.isnan(values["z"][self.alive]).any():
             del values["z"], self.names["z"]

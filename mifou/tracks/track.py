@@ -104,10 +104,9 @@ class Track:
     def to_frame(self) -> pd.DataFrame:
         """Return a table of `time` (datetimes, if the track has them) and the coordinates.
 
-        `alt` is headed `alt_km`, since a height with no unit is read back as metres.
+        `alt` is in km. Rename it `alt_km` before saving, or `read_tracks` will take it for metres.
         """
-        frame = pd.DataFrame({"time": self._given, **self._columns(self.values)}, copy=True)
-        return frame.rename(columns={"alt": "alt_km"})
+        return pd.DataFrame({"time": self._given, **self._columns(self.values)}, copy=True)
 
     def select(self, *names: str) -> Track:
         """Return all fixes with only the coordinates `names`, in that order."""

@@ -237,22 +237,28 @@ def test_hemispheres(read):
         assert_array_equal(read(*lines)["track"].values, [[-70.5, -7.5]])
 
 
+def in_km(track):
+    return track.to_frame().rename(columns={"alt": "alt_km"})
+
+
 def test_a_frame_comes_back_as_it_was_and_is_not_changed():
     stamps = pd.date_range("2020-10-25", periods=9, freq="1800000000001ns", tz="Europe/Berlin")
     track = Track(stamps, {"lon": np.arange(9), "lat": np.ones(9), "alt": np.arange(9) / 7})
-    frame = track.to_frame()
+    frame = in_km(track)
     in_metres = frame.assign(alt=frame["alt_km"] * 1000).drop(columns="alt_km")
     for source in (frame, frame.set_index("time")[::-1], frame.convert_dtypes(), in_metres):
-        pd.testing.assert_frame_equal(read_tracks(source)["track"].to_frame(), frame)
-    pd.testing.assert_frame_equal(frame, track.to_frame())
+        pd.testing.assert_frame_equal(read_tracks(source)["track"].to_frame(), track.to_frame())
+    pd.testing.assert_frame_equal(frame, in_km(track))
+    with pytest.warns(UserWarning, match="name the column alt_km"):
+        read_tracks(track.to_frame())
 
 
 @pytest.mark.parametrize("names", ["lon lat alt", "east north alt", "x y z", "x y"])
 @pytest.mark.parametrize("time", [np.arange(4) / 2, pd.date_range("2020-01-01", periods=4)])
 def test_a_saved_track_comes_back(tmp_path, names, time):
     track = Track(time, {name: np.arange(4) / 7 + 30 * k for k, name in enumerate(names.split())})
-    track.to_frame().to_csv(path := tmp_path / "saved.csv")
-    for source in (track.to_frame(), path):
+    in_km(track).to_csv(path := tmp_path / "saved.csv")
+    for source in (in_km(track), path):
         (back,) = read_tracks(source).values()
         assert (back.names, back.origin) == (track.names, track.origin)
         assert_array_equal(back.time, track.time)
