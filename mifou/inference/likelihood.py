@@ -113,6 +113,7 @@ class Problem:
             units = np.array([self.step, self.span] if shape.unit > 0 else [self.span, self.step])
             own = np.array(shape.bounds) * units**shape.unit
             self.limits.T[slots] = shape.paper if self.options.bounds == "paper" else own
+        self.limits[0, self.errors] = 0
         low, high = (self._shape_coordinates(limit) for limit in self.limits)
         for slots, ends in (self.sigmas, (-60, 60)), (self.rhos, (-5, 5)), (self.errors, (0, 30)):
             low[slots], high[slots] = ends
