@@ -53,5 +53,5 @@ format:
     fig-align: center
     grid:
       sidebar-width: 290px
-      body-width: 860px
+      body-width: 920px
       margin-width: 230px

@@ -312,8 +312,8 @@ show(counts, 0)
 # %% [markdown]
 # Three counts match. The first does not: KPSS fails to reject for the two coordinates of Bat 5, the one
 # that came home. The paper quotes these counts from an earlier study, and states its rule for the test's
-# number of lags only for altitude. We used that rule. The shorter one in common use gives the published
-# count, though we cannot tell whether it is the cause:
+# number of lags only for altitude. We used that rule. The first author's script for the earlier
+# study uses a shorter one, and that gives the published count:
 
 # %%
 import warnings

@@ -9,10 +9,9 @@
 # to Confluent. The other differences alter no conclusion, and most have a cause that we can show.
 
 # %%
+import mifou
 import reproduction
 from ledger import EXPLAINED, UNEXPLAINED
-
-import mifou
 
 book = reproduction.reproduce()  # about a minute
 real = mifou.datasets.available()

@@ -1,8 +1,7 @@
 """Recompute every table and figure of the paper, and enter each value in a ledger."""
 
-from ledger import Ledger
-
 import mifou
+from ledger import Ledger
 
 from . import descriptive, rankings, simulations
 

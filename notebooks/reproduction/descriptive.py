@@ -4,10 +4,10 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from ledger import Entry, Ledger
 from statsmodels.tsa.stattools import kpss
 
 import mifou
+from ledger import Entry, Ledger
 from mifou import diagnostics
 
 from .printed import claim, prose, rows

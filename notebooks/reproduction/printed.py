@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+
 from ledger import Entry, Value, last_digit
 
 _KEYS = {"bat": int, "rank": int, "minutes": float}

@@ -3,9 +3,8 @@
 from functools import cache
 from typing import Any
 
-from ledger import AGREES, Entry, Ledger
-
 import mifou
+from ledger import AGREES, Entry, Ledger
 
 from .printed import estimate, prose, rows
 

@@ -1,9 +1,9 @@
 """Section 2 and Appendix C: the covariance figure, the joint fit and the Monte Carlo studies."""
 
 import numpy as np
-from ledger import Entry, Ledger
 
 import mifou
+from ledger import Entry, Ledger
 from mifou import experiments
 
 from .printed import claim, estimate, rows
