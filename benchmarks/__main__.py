@@ -50,7 +50,7 @@ def draw_scaling() -> None:
     """Plot the time of one likelihood against the number of fixes."""
     mifou.plots.theme()
     table = cases.scaling().pivot(index="n", columns="method", values="seconds").iloc[:, ::-1]
-    ax = mifou.plots.lines(table.index, dict(table.items()), log="xy")
+    ax = mifou.plots.lines(table.index, dict(table.items()), log="xy", marker="o")
     ax.set(xlabel="fixes (two coordinates, regular grid)", ylabel="one likelihood (s)")
     ax.figure.savefig(DOCS / "scaling.png", dpi=130, bbox_inches="tight")
 

@@ -94,7 +94,8 @@ def long_tracks(c: float) -> Iterator[Figure]:
     ratio = seconds(lambda: PAIR.loglike(track), 5) / cholesky_seconds(1998)
     yield Figure("Exact likelihood, 1,000 fixes, no two lags alike", ratio, "× its Cholesky", 4)
     track = irregular(100_000)
-    long, short = (seconds(partial(PAIR.loglike, x, "blockwise")) for x in (track, track[:10_000]))
+    calls = [partial(PAIR.loglike, x, "blockwise") for x in (track, track[:10_000])]
+    long, short = np.median([[seconds(call, 1) for call in calls] for _ in range(5)], axis=0)
     yield Figure("Blockwise likelihood, 100,000 fixes", long / c, "C", 800)
     yield Figure("Its peak memory", _peak_gb("PAIR.loglike(irregular(100_000), 'auto')"), "GB", 1)
     yield Figure("Its time over that at 10,000 fixes", long / short, "×", 12)
@@ -116,7 +117,7 @@ def responsiveness(c: float) -> Iterator[Figure]:
     """Time the import and the explorer."""
     timed = "import time; t = time.perf_counter(); import {}; print(time.perf_counter() - t)"
     parts = "numpy, pandas, scipy.fft, scipy.linalg, scipy.optimize, scipy.sparse, scipy.special"
-    runs = [[_in_new_python(timed.format(x)) for x in ("mifou", parts)] for _ in range(7)]
+    runs = [[_in_new_python(timed.format(x)) for x in ("mifou", parts)] for _ in range(15)]
     ours, theirs = np.min(runs, axis=0)
     yield Figure("`import mifou`", ours / theirs, "× its numpy, scipy and pandas", 1.3)
     slider, values = mifou.widgets.explorer().controls["hurst[east]"], itertools.cycle([0.6, 0.7])

@@ -16,7 +16,7 @@ from .design import Batch, Design
 if TYPE_CHECKING:
     from .process import Process
 
-STRICT, SEARCH = 1e-6, 0.02  # rounding error allowed in a reported log-likelihood, and in a search
+STRICT, SEARCH = 1e-7, 0.02  # rounding error allowed in a reported log-likelihood, and in a search
 
 
 class SingularCovariance(ValueError):
@@ -147,29 +147,36 @@ class Density:
                 part[:, k[:-1], k[1:]] -= errors[:, 1:-1]
         return matrices
 
+    def _table_rounding(self, batch: Batch, matrices: NDArray) -> float:
+        """Estimate the error that lag tables put into these matrices' log-likelihood.
+
+        A table's rounding error goes with the variance of a whole run of steps. It matters against
+        the variance of each step given the one before.
+        """
+        first = batch.given.max() and self.design.window[2]  # the long, far steps are harmless
+        ratios = []
+        for i in range(self.design.p):
+            run = self.design.part(matrices, i, i)[:, first:, first:]
+            own, next_to = np.diagonal(run, 0, 1, 2), np.diagonal(run, 1, 1, 2)
+            with np.errstate(all="ignore"):  # a singular matrix gives inf or NaN
+                news = own[:, 1:] - next_to**2 / own[:, :-1]
+                ratios.append(run.sum((1, 2)) * (1 / abs(news)).sum(1))
+        return float(np.linalg.norm(ratios)) * (2e-16 if batch.grid.on_lattice else 1e-15)
+
     def _factorise(self, batch: Batch) -> _Factor:
-        design, p, grid = self.design, self.design.p, batch.grid
+        design, attempts = self.design, [False, True] if self.family._has_careful_steps else [False]
         steps = np.diff(self.columns[:, batch.fixes], axis=2)  # column, block, step, coordinate
         steps = steps.transpose((1, 0, 2, 3) if design.by_time else (1, 0, 3, 2))
         steps = steps.reshape(*steps.shape[:2], -1)
-        attempts = [False, True] if self.family._has_careful_steps else [False]
-        if design.exact and not grid.on_lattice and self.tolerance <= STRICT:
+        if design.exact and not batch.grid.on_lattice and self.tolerance <= STRICT:
             attempts = attempts[-1:]  # interpolated tables seldom meet it, and cost as much
         allowed = self.tolerance if design.exact else max(self.tolerance, SEARCH)
         for careful in attempts:
             matrices = self._assemble(batch, careful)
-            first = batch.given.max() and design.window[2]  # the long, far steps are harmless
-            runs = [design.part(matrices, i, i)[:, first:, first:] for i in range(p)]
-            sizes = [run.sum((1, 2)) for run in runs]
-            if any(lapack.dpotrf(a.T, lower=1, clean=0, overwrite_a=1)[1] for a in matrices):
+            rounding = self._table_rounding(batch, matrices)
+            if not (rounding <= allowed or (careful == attempts[-1] and np.isfinite(rounding))):
                 continue
-            # A table's rounding error goes with the variance of a whole run, and matters
-            # against that of the run's innovations, which are now on its diagonal.
-            ratios = (
-                np.array(sizes)[..., None] / np.array([np.diagonal(x, 0, 1, 2) for x in runs]) ** 2
-            )
-            rounding = np.linalg.norm(ratios.sum(2)) * (2e-16 if grid.on_lattice else 1e-15)
-            if rounding <= allowed or (careful == attempts[-1] and np.isfinite(rounding)):
+            if not any(lapack.dpotrf(a.T, lower=1, clean=0, overwrite_a=1)[1] for a in matrices):
                 solved = zip(matrices, steps, strict=True)
                 white = [[blas.dtrsv(a.T, y, lower=1) for y in ys] for a, ys in solved]
                 delicate = careful and rounding > 50 * self.tolerance

@@ -149,3 +149,9 @@ def test_models_are_immutable():
         FIGURE.beta = 1
     with pytest.raises(ValueError, match="read-only"):
         FIGURE.rho[0, 1] = 0
+
+
+def test_loglike_where_the_tables_round_worse_than_usual():
+    model = MifOU.from_partial([1, 1], [0.001, 0.16], [0.68, 0.93], [0.8])
+    track = model.simulate(np.arange(50) * 0.4, seed=1)
+    assert model.loglike(track) == pytest.approx(references.ou_loglike(model, track), abs=1e-6)
