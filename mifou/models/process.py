@@ -89,11 +89,8 @@ class Process:
         if len(shape) > len(names) or set(named) != set(names[len(shape) :]):
             raise ValueError(f"{self.family} takes the parameters sigma, {', '.join(names)}.")
         closed = {s.name for s in self.shapes if s.bounds[0] == 0}
-        for name, value in {
-            "sigma": sigma,
-            **dict(zip(names, shape, strict=False)),
-            **named,
-        }.items():
+        values = dict(zip(["sigma", *names], [sigma, *shape], strict=False)) | named
+        for name, value in values.items():
             if np.size(value) != 1:
                 raise ValueError(f"{self.family} has one coordinate, so {name} is one number.")
             high = 1 if name == "hurst" else np.inf
@@ -212,6 +209,8 @@ class Process:
             raise ValueError(f"names must be {p} different names, not {names!r}.")
         time = Track(times, {"x": np.zeros(np.size(times))}).time
         t, n = time - time[0], len(time) - 1
+        if n and np.ptp(np.diff(t)) <= 4 * np.spacing(abs(time).max()):  # regular but for rounding
+            t = np.linspace(0, t[-1], n + 1)
         mean, mean_velocity = self._mean(t, *self._initial(position, velocity))
         if return_velocity and mean_velocity is None:
             raise ValueError(f"{self.family} has no velocity to return; MifOU has.")

@@ -106,6 +106,18 @@ def test_initial_conditions_names_and_datetimes():
     assert_allclose(moved.values - plain.values, PAIR.mean(plain.time, [9, 47], [1, 0]))
 
 
+def test_a_grid_is_regular_whatever_its_rounding():
+    plain, *others = (
+        PAIR.simulate(times, 1).values
+        for times in (
+            np.arange(50_000) / 10,
+            1.6e9 + np.arange(50_000) / 10,
+            np.cumsum([0.1] * 50_000),
+        )
+    )
+    assert_allclose(others, [plain, plain], atol=1e-6)
+
+
 def test_a_long_irregular_draw_is_refused_with_the_alternative():
     times = np.cumsum(np.random.default_rng(0).uniform(1, 2, 10**6))
     with pytest.raises(ValueError, match="GB.*regular grid"):
