@@ -98,7 +98,8 @@ fit.summary()
 
 # %%
 # | label: tbl-first-published
-# | tbl-cap: "Bat 3's correlated ifOU model: our estimates, and the published ones (Table 3 of the paper)."
+# | tbl-cap: "Bat 3's correlated ifOU model: our estimates, and the published ones (Table 3 of
+# |   the paper)."
 best = "bat == 3 and rank == 1"
 rows = published("ranking_estimates").query(best).itertuples()
 paper = pd.Series({f"{row.parameter}[{row.coordinate}]": row.estimate for row in rows})
@@ -120,7 +121,8 @@ show(both, ".3g", {"difference in standard errors": 2})
 
 # %%
 # | label: fig-first-profiles
-# | fig-cap: "Profiles of three parameters. The deviance is twice the log-likelihood lost, and the values below the dashed line form a 95% interval."
+# | fig-cap: "Profiles of three parameters. The deviance is twice the log-likelihood lost, and
+# |   the values below the dashed line form a 95% interval."
 names = ["rho[lon,lat]", "hurst[lon]"]
 curves = [fit.profile(name) for name in names] + [fit.profile("beta[lon]", np.geomspace(2, 60, 25))]
 figure = plots.sections(pd.concat(curves))
@@ -145,20 +147,23 @@ velocity = fit.velocity(np.arange(0, bat.time[-1], 0.125))
 figure = plots.bands(velocity, velocity=True)
 
 # %% [markdown]
-# The dip at 42 minutes is the jog to the south. The band pinches where fixes crowd together, and
-# swells between them. Across the half-hour gap the
-# mean is nearly flat: the fixes at its ends give the average velocity, and little else. The
-# velocity starts at exactly zero because the paper assumes so; [chapter 12](12_your_own_tracks.ipynb)
-# lets an animal be moving already.
+# Here 0.01° a minute is 45 km/h eastwards, or 67 km/h northwards. The dip at 42 minutes is the jog
+# to the south. The band pinches where fixes crowd together, and swells between them. Across the
+# half-hour gap the mean is nearly flat: the fixes at its ends give the average velocity, and little
+# else. The velocity starts at exactly zero because the paper assumes so;
+# [chapter 12](12_your_own_tracks.ipynb) lets an animal be moving already.
 #
 # ## Do we need all that?
 #
 # With $H = 1/2$ the model is the classical correlated random walk, here called iOU. With $\rho = 0$
-# it is two separate models. A model is written as a sum of independent blocks, so both are easy to try.
+# it is two separate models. A model is written as a sum of independent blocks, so both are easy to
+# try. We compare them by AIC, which is minus twice the log-likelihood plus a charge of 2 for each
+# parameter.
 
 # %%
 # | label: tbl-first-simpler
-# | tbl-cap: "The full model against its simplifications. A lower AIC is better, and a difference of 10 is decisive."
+# | tbl-cap: "The full model against its simplifications. A lower AIC is better, and a
+# |   difference of 10 is decisive."
 models = ["ifOU(lon,lat)", "iOU(lon,lat)", "ifOU(lon) + ifOU(lat)", "iOU(lon) + iOU(lat)"]
 fits = [mifou.fit(bat, model) for model in models]
 table = pd.DataFrame({"model": f.model, "parameters": f.k, "AIC": f.aic} for f in fits)
@@ -166,18 +171,22 @@ table["above the best"] = table["AIC"] - table["AIC"].min()
 
 if real:
     assert (table["above the best"][1:] > 20).all()
+else:
+    print("This is a SIMULATED bat, so its numbers differ from the text. Run `make data`.")
 show(table, 1)
 
 # %% [markdown]
 # Dropping the memory costs 22 units, and dropping the correlation 27. Among these four, the bat needs both.
 #
-# One caution before you go. This bat was migrating, and the model has no term for a preferred heading.
-# It can explain a steady course only as a long memory. [Memory or drift?](11_memory_or_drift.ipynb)
-# tells the two apart.
+# One caution before you go. This bat was migrating, and the model has no term for a preferred
+# heading. It can explain a steady course only as a long memory.
+# [Memory or drift?](11_memory_or_drift.ipynb) adds that term. The correlation survives it, and most
+# of those 22 units do not.
 #
 # From here, [the model](02_model.ipynb) builds the process step by step, [the explorer](04_simulation.ipynb)
 # lets you fly bats of your own, and [your own tracks](12_your_own_tracks.ipynb) starts from a Movebank file.
-#
+
+# %% [markdown]
 # ## Exercises
 #
 # **Exercise 1.** Where was the bat in the middle of its longest gap? Use `fit.predict`, and give
@@ -198,7 +207,8 @@ show(table, 1)
 # first figure hides that much doubt.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 2.** Fit the track again in kilometres, with `bat.projected()`. Which estimates change?
 #
 # <details>
@@ -213,7 +223,8 @@ show(table, 1)
 # Only $\sigma$ changes, by the length of a degree. $\beta$ is a rate, and $H$ and $\rho$ have no unit.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 3.** Bat 1 was seen only every 4.5 minutes or so. Fit it and read the notes under its
 # summary. What can such a track not tell us?
 #

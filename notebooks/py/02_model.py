@@ -24,6 +24,7 @@ from tables import published, show
 
 plots.theme()
 
+
 # %% [markdown]
 # ## Noise with memory
 #
@@ -94,7 +95,8 @@ velocity, position = np.array(v[1:]), np.cumsum(v[:-1]) * dt
 
 # %%
 # | label: fig-model-chain
-# | fig-cap: "One path at each stage, for σ = 1, β = 2 and H = 0.75. The dashed line in the last panel is the noise multiplied by σ/β."
+# | fig-cap: "One path at each stage, for σ = 1, β = 2 and H = 0.75. The dashed line in the last
+# |   panel is the noise multiplied by σ/β."
 figure, axes = plots.panels(3, columns=1, height=1.8, sharex=True)
 plots.lines(t, {"": W}, ylabel="noise W", ax=axes[0])
 plots.lines(t, {"": velocity}, guides={"": 0}, ylabel="velocity v", ax=axes[1])
@@ -122,6 +124,7 @@ model = mifou.MifOU(sigma=[sigma], beta=[beta], hurst=[H])
 coasting = model.mean([0, 0.5, 1, 10], velocity=3)[:, 0]
 assert np.isclose(coasting[-1], 3 / beta)
 print("Mean position at t = 0, 0.5, 1 and 10, launched at v(0) = 3:", coasting.round(2))
+
 
 # %% [markdown]
 # ## The covariance is valid
@@ -157,6 +160,7 @@ errors = {n: abs(by_sums(times, n) / model.cov(times) - 1).max() for n in (20, 2
 assert errors[2000] < errors[200] / 50 < errors[20] / 2500
 show(pd.Series(errors, name="largest relative error").rename_axis("cells"), ".0e")
 
+
 # %% [markdown]
 # Ten times as many cells cut the error about a hundredfold, as they should if the library's value is the
 # limit of the sums.
@@ -168,7 +172,8 @@ show(pd.Series(errors, name="largest relative error").rename_axis("cells"), ".0e
 
 # %%
 # | label: fig-model-parameters
-# | fig-cap: "Positions from the same random numbers. Each panel changes one parameter of σ = 1, β = 2, H = 0.75. In the middle panel σ changes with β, to keep σ/β at one half."
+# | fig-cap: "Positions from the same random numbers. Each panel changes one parameter of σ = 1,
+# |   β = 2, H = 0.75. In the middle panel σ changes with β, to keep σ/β at one half."
 def path(sigma=1, beta=2, hurst=0.75):
     return mifou.MifOU([sigma], [beta], [hurst]).simulate(grid, seed=4)["x"]
 
@@ -194,7 +199,8 @@ for (title, curves), ax in zip(variations.items(), axes, strict=True):
 
 # %%
 # | label: fig-model-spread
-# | fig-cap: "Standard deviation of the position against time, on logarithmic axes, for σ = 1 and β = 2. The dashed line marks t = 1/β."
+# | fig-cap: "Standard deviation of the position against time, on logarithmic axes, for σ = 1
+# |   and β = 2. The dashed line marks t = 1/β."
 span = np.geomspace(1e-3, 1e3, 61)
 spread = {h: mifou.MifOU([1], [2], [h]).cross_cov(0, 0, span, span) ** 0.5 for h in fbm}
 curves = {f"H = {h}": sd for h, sd in spread.items()}
@@ -206,6 +212,7 @@ slopes = pd.DataFrame({h: np.gradient(np.log(sd), np.log(span)) for h, sd in spr
 ends = slopes.iloc[[0, -1]].set_axis(["slope at t = 0.001", "slope at t = 1000"]).T
 assert np.allclose(ends, [[h + 1, h] for h in spread], atol=0.005)
 show(ends.rename_axis("H"))
+
 
 # %% [markdown]
 # Before $1/\beta$ friction has had no time to act, and the spread grows as $t^{H+1}$. After it, the spread
@@ -270,7 +277,8 @@ print(f"least eigenvalue of Q: {np.linalg.eigvalsh(bad * G)[0]:.3f}")
 
 # %%
 # | label: fig-model-bound
-# | fig-cap: "The largest admissible correlation of two noises, against the Hurst parameter of the second."
+# | fig-cap: "The largest admissible correlation of two noises, against the Hurst parameter of
+# |   the second."
 second = np.linspace(0.005, 0.995, 199)
 curves = {f"H₁ = {h1}": [mifou.rho_bound([h1, h2])[0, 1] for h2 in second] for h1 in fbm}
 ax = plots.lines(second, curves, xlabel="H₂", ylabel="bound on |ρ₁₂|")
@@ -283,7 +291,8 @@ ax = plots.lines(second, curves, xlabel="H₂", ylabel="bound on |ρ₁₂|")
 
 # %%
 # | label: fig-model-ellipse
-# | fig-cap: "The admissible values of ρ₁₃ and ρ₂₃. Our failed matrix passes the pairwise bounds and is a correlation matrix, yet lies outside the shaded ellipse."
+# | fig-cap: "The admissible values of ρ₁₃ and ρ₂₃. Our failed matrix passes the pairwise bounds
+# |   and is a correlation matrix, yet lies outside the shaded ellipse."
 figure_1 = published("covariance_figure").set_index("parameter")["value"].filter(like="rho")
 marks = {"paper's Figure 1": tuple(figure_1.iloc[1:]), "fails": (-0.6, 0.6)}
 assert mifou.admissible(hurst, figure_1) and not mifou.admissible(hurst, bad)
@@ -306,6 +315,7 @@ except ValueError as error:
 # %%
 # | include: false
 widgets.ellipse()
+
 
 # %% [markdown]
 # ## A box instead of an ellipse
@@ -346,7 +356,8 @@ print(f"Admissible points of the cube: {as_rho:.0%} read as ρ, {as_z:.0%} read 
 
 # %%
 # | label: tbl-model-partial
-# | tbl-cap: "The correlations of the paper's two examples, recomputed from partial correlations."
+# | tbl-cap: "The correlations of the paper's two examples, recomputed from partial
+# |   correlations."
 simulation = published("joint_fit").set_index("parameter")["true"].filter(like="rho")
 examples = {
     "Figure 1": ([0.75, 0.5, 0.25], [0.2, -0.5, 0.7], figure_1, 0.0005),
@@ -365,7 +376,8 @@ show(pd.DataFrame(rows, columns=["example", "pair", "z", "ρ", "published ρ"]),
 #
 # That is the whole model: three numbers for each coordinate and one for each pair, twelve in three dimensions.
 # The [next chapter](03_memory.ipynb) asks what they imply over long times.
-#
+
+# %% [markdown]
 # ## Exercises
 #
 # **Exercise 1.** At $H = 1/2$ the model is the integrated Ornstein–Uhlenbeck process, iOU, and the position is
@@ -386,7 +398,8 @@ show(pd.DataFrame(rows, columns=["example", "pair", "z", "ρ", "published ρ"]),
 # For large $t$ it grows as $(\sigma/\beta)^2 t$, which is plain diffusion.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 2.** Let $\beta$ grow with $\sigma = \beta$. How quickly does the covariance approach that of fBm?
 #
 # <details>
@@ -402,7 +415,8 @@ show(pd.DataFrame(rows, columns=["example", "pair", "z", "ρ", "published ρ"]),
 # 0.5% at these times. This is why the likelihood flattens into a plateau at large $\beta$.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 3.** Is the pairwise bound sharp? For $H = (0.75, 0.25)$, take $\rho$ at 98% and at 102% of the bound,
 # and look at the least eigenvalue at 2 times and at 200.
 #

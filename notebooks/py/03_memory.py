@@ -65,6 +65,7 @@ for name, m in {"equal β:  ": equal, "unequal β:": unequal}.items():
         f"R₁₂(3, 1) = {m.cross_cov(0, 1, 3, 1):.4f}",
     )
 
+
 # %% [markdown]
 # Equal damping gives symmetry even though the two $H$ differ. Unequal damping breaks it. To see what the asymmetry
 # means, correlate a short step of the first coordinate with a short step of the second, taken a little earlier or later.
@@ -72,7 +73,8 @@ for name, m in {"equal β:  ": equal, "unequal β:": unequal}.items():
 
 # %%
 # | label: fig-memory-symmetry
-# | fig-cap: "Correlation between a step of coordinate 1 and a step of coordinate 2, each 0.1 long, around time 20. At positive lags coordinate 2 moves later."
+# | fig-cap: "Correlation between a step of coordinate 1 and a step of coordinate 2, each 0.1
+# |   long, around time 20. At positive lags coordinate 2 moves later."
 def step_correlation(m, lag):
     one, two = (20 - lag / 2, 20.1 - lag / 2), (20 + lag / 2, 20.1 + lag / 2)
     variances = m.increment_cov(0, 0, one, one) * m.increment_cov(1, 1, two, two)
@@ -111,8 +113,11 @@ ax = plots.lines(lag, curves, xlabel="lag of coordinate 2", ylabel="correlation 
 
 # %%
 # | label: fig-memory-sections
-# | fig-cap: "The counterpart of the paper's Figure 1: covariances of the position at s = 1, 2 and 3 with the position at time t. The top row pairs each coordinate with itself, and the bottom row pairs different coordinates. Dashed lines are the forms of Proposition 3."
+# | fig-cap: "The counterpart of the paper's Figure 1: covariances of the position at s = 1, 2
+# |   and 3 with the position at time t. The top row pairs each coordinate with itself, and the
+# |   bottom row pairs different coordinates. Dashed lines are the forms of Proposition 3."
 figure = plots.covariance_sections(model, s=[1, 2, 3], horizon=20)
+
 
 # %% [markdown]
 # Read the figure by columns. On the left $h > 1$, and the covariance grows for ever: an early displacement foretells
@@ -126,7 +131,8 @@ figure = plots.covariance_sections(model, s=[1, 2, 3], horizon=20)
 
 # %%
 # | label: tbl-memory-limits
-# | tbl-cap: "The covariance at s = 2 divided by the form of Proposition 3. Every row should approach 1."
+# | tbl-cap: "The covariance at s = 2 divided by the form of Proposition 3. Every row should
+# |   approach 1."
 def large_lag_form(i, j, s, T):
     h = hurst[i] + hurst[j]
     c = sigma[i] * sigma[j] * model.rho[i, j] / (2 * beta[j])
@@ -175,10 +181,13 @@ show(ratios.assign(h=h)[["h", *far]], 3, {"h": 2})
 
 # %%
 # | label: fig-memory-decay
-# | fig-cap: "Size of the covariance of two unit steps against their lag, for each coordinate with itself (left) and for the three pairs (right). Dashed lines are the power laws of Proposition 4."
+# | fig-cap: "Size of the covariance of two unit steps against their lag, for each coordinate
+# |   with itself (left) and for the three pairs (right). Dashed lines are the power laws of
+# |   Proposition 4."
 figure, axes = plots.panels(2, height=3.6)
 ax = plots.increment_decay(model, [(0, 0), (1, 1), (2, 2)], ax=axes[0])
 ax = plots.increment_decay(model, [(0, 1), (0, 2), (1, 2)], ax=axes[1])
+
 
 # %% [markdown]
 # Four curves join their dashed lines within about ten time units, and the larger $h$ is, the flatter the line. The two with
@@ -190,7 +199,8 @@ ax = plots.increment_decay(model, [(0, 1), (0, 2), (1, 2)], ax=axes[1])
 
 # %%
 # | label: tbl-memory-slopes
-# | tbl-cap: "Log–log slopes fitted over lags from 100 to a million, and the rescaled covariance at a lag of a million, beside Proposition 4."
+# | tbl-cap: "Log–log slopes fitted over lags from 100 to a million, and the rescaled covariance
+# |   at a lag of a million, beside Proposition 4."
 def gamma(i, j, T, m=model):
     return m.increment_cov(i, j, (0, 1), (T, T + 1))
 
@@ -211,6 +221,7 @@ assert np.allclose(laws["fitted slope"], laws["h − 2"], rtol=0, atol=0.001)
 assert np.allclose(laws["γ(T) / T^(h − 2)"], laws["C"], rtol=1e-5, atol=0)
 show(laws, 5, {"fitted slope": 3, "h − 2": 3})
 
+
 # %% [markdown]
 # Slopes and constants both agree. Note the signs, which the figure hides. All four pairs have $\rho_{ij} > 0$, and $C$ is
 # negative when $h < 1$: a step now makes an opposite step later slightly more likely.
@@ -226,7 +237,8 @@ show(laws, 5, {"fitted slope": 3, "h − 2": 3})
 
 # %%
 # | label: fig-memory-exponential
-# | fig-cap: "The case h = 1, with a logarithmic vertical axis. Lines are the exact formula, and dots are the library's covariances."
+# | fig-cap: "The case h = 1, with a logarithmic vertical axis. Lines are the exact formula, and
+# |   dots are the library's covariances."
 def exponential(i, j, T):
     a, b = beta[i], beta[j]
     integral = np.expm1(b) / b + np.expm1(-a) / a
@@ -255,11 +267,13 @@ ax = plots.lines(T, formula, points=library, xlabel="lag T", ylabel="|covariance
 #   This is about the *shape* of the decay: a power law, with $\kappa = 2 - h$.
 # - A pair has **long memory** if $\sum_n |\gamma_{ij}(n)|$ is infinite, and short memory otherwise. This is about the *total*.
 #
-# The sum of $n^{h - 2}$ is infinite only when $h \ge 1$. So a pair with $h < 1$ has LRD and short memory at once.
+# The sum of $n^{h - 2}$ is infinite for $h > 1$ and finite for $h < 1$. So a pair with $h < 1$ has
+# LRD and short memory at once. At $h = 1$ there is no power law, and the memory is short.
 
 # %%
 # | label: fig-memory-sums
-# | fig-cap: "Running total of the absolute covariances, relative to its first term, for each coordinate with itself."
+# | fig-cap: "Running total of the absolute covariances, relative to its first term, for each
+# |   coordinate with itself."
 n = np.arange(1.0, 10_001)
 totals = [np.cumsum(abs(gamma(i, i, n))) / abs(gamma(i, i, 1)) for i in range(3)]
 growth = [total[9_999] / total[99] for total in totals]
@@ -281,9 +295,9 @@ assert np.allclose(classes["LRD index"].dropna(), -laws["fitted slope"], rtol=0,
 show(classes.assign(h=h)[["h", "memory", "LRD index"]])
 
 # %% [markdown]
-# Pairs 3, 3 and 2, 3 are the ones to remember: long-range dependent, with short memory. In JupyterLab,
-# `mifou.widgets.memory()` lets you slide a pair through all three regimes. A sharp dip in one of its curves
-# is a change of sign, which Exercise 3 explains.
+# The pairs (3, 3) and (2, 3) are the ones to remember: long-range dependent, with short memory. In
+# JupyterLab, `mifou.widgets.memory()` lets you slide a pair through all three regimes. A sharp dip
+# in one of its curves is a change of sign, which Exercise 3 explains.
 
 # %%
 # | include: false
@@ -293,7 +307,8 @@ widgets.memory()
 # Where do real animals fall? The paper's best models for Bats 3 and 4 have a correlated horizontal pair with $h$ of 1.58
 # and 1.76, well inside long memory. But these propositions describe the *model* at lags beyond any record. A bat that
 # simply holds a course produces a large $H$ too, and [a later chapter](11_memory_or_drift.ipynb) tries to tell the two apart.
-#
+
+# %% [markdown]
 # ## Exercises
 #
 # **Exercise 1.** Add up $\gamma_{ij}(1), \dots, \gamma_{ij}(N)$ without absolute values. What do you get, and why do
@@ -314,7 +329,8 @@ widgets.memory()
 # propositions are one fact, seen before and after differencing.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 2.** Can a coordinate with short memory share long memory with another? Can two coordinates that both have short memory?
 #
 # <details>
@@ -330,7 +346,8 @@ widgets.memory()
 # Hurst parameters of at most $1/2$ add up to at most 1.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 3.** Take $H = 0.25$ and weak damping, $\beta = 0.1$. Proposition 4 says that distant steps are negatively
 # correlated. From which lag is that true?
 #

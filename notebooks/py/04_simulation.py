@@ -41,15 +41,16 @@ assert np.allclose(ours, published("joint_fit")["true"], rtol=0, atol=0.0001)
 
 # %%
 # | label: fig-simulation-matrix
-# | fig-cap: "The covariance of the 900 positions, scaled to correlations. Each block is one pair of coordinates, with time running down and to the right."
+# | fig-cap: "The covariance of the 900 positions, scaled to correlations. Each block is one
+# |   pair of coordinates, with time running down and to the right."
 cov = model.cov(times[1:])
 sd = np.sqrt(np.diag(cov))
 ax = plots.matrix(cov / np.outer(sd, sd), label="correlation")
 
 # %% [markdown]
-# The three diagonal blocks show the three kinds of [memory](03_memory.ipynb) at a glance. With $H = 0.8$, top left, even distant
-# positions are strongly correlated. With $H = 0.2$, bottom right, the correlation hugs the diagonal. The blue blocks are the
-# negative $\rho_{13}$.
+# The three diagonal blocks show [memory](03_memory.ipynb) at a glance. With $H = 0.8$, top left,
+# even distant positions are strongly correlated. With $H = 0.2$, bottom right, the correlation hugs
+# the diagonal. The blue blocks are the negative $\rho_{13}$.
 #
 # If $\Sigma = L L^\top$ and $\varepsilon$ is a vector of independent standard normals, then $L \varepsilon$ has covariance
 # $\Sigma$. That is the whole method.
@@ -78,6 +79,7 @@ ax = plots.track(track)
 # | fig-cap: "The same track against time. From top to bottom, H is 0.8, 0.6 and 0.2."
 figure = plots.coordinates(track)
 
+
 # %% [markdown]
 # East, with long memory, settles on a westward course and keeps it. North wanders. Altitude, with
 # $H = 0.2$, keeps turning back, and ends near the height at which it began.
@@ -92,7 +94,8 @@ figure = plots.coordinates(track)
 
 # %%
 # | label: tbl-simulation-whitening
-# | tbl-cap: "Standard deviation of the paper's whitened trajectory, under its true parameters and under two wrong ones. With 300 values, chance allows 1 ± 0.08."
+# | tbl-cap: "Standard deviation of the paper's whitened trajectory, under its true parameters
+# |   and under two wrong ones. With 300 values, chance allows 1 ± 0.08."
 def whiten(track, model):
     factor = np.linalg.cholesky(model.cov(track.time[1:]))
     stacked = (track.values[1:] - track.values[0]).T.ravel()
@@ -112,7 +115,8 @@ show(spread)
 
 # %%
 # | label: fig-simulation-whitened
-# | fig-cap: "The paper's trajectory, whitened with its true parameters: normal quantile plots above, autocorrelations below."
+# | fig-cap: "The paper's trajectory, whitened with its true parameters: normal quantile plots
+# |   above, autocorrelations below."
 white = whiten(theirs, model).melt(var_name="coordinate", value_name="residual")
 figure = plots.residuals(white)
 
@@ -151,6 +155,7 @@ recursion = sigma[0] * sigma[1] * fade_a @ pieces @ fade_b.T
 assert np.allclose(recursion, model.cross_cov(0, 1, ends[:, None], ends), rtol=1e-6, atol=0)
 print("Corollary 1 and the closed form agree to six digits.")
 
+
 # %% [markdown]
 # The library skips the integrals, because they have a closed form. On a long regular grid it also skips the Cholesky factor, for an
 # equally exact method built on the Fourier transform. [What it costs](13_cost.ipynb) explains both.
@@ -169,7 +174,8 @@ print("Corollary 1 and the closed form agree to six digits.")
 
 # %%
 # | label: tbl-simulation-euler
-# | tbl-cap: "Standard deviation of the last step before t = 10 by Euler's method, divided by the exact one."
+# | tbl-cap: "Standard deviation of the last step before t = 10 by Euler's method, divided by
+# |   the exact one."
 def euler_ratio(i, per_unit):
     dt, k = 1 / per_unit, np.arange(10 * per_unit)
     weights = sigma[i] * dt * (1 - beta[i] * dt) ** k[::-1]  # of W_k in the last position
@@ -202,7 +208,8 @@ show(euler)
 
 # %%
 # | label: fig-simulation-velocity
-# | fig-cap: "True velocity of the north coordinate, and the displacement rates that a tag reporting at 25 random times would give."
+# | fig-cap: "True velocity of the north coordinate, and the displacement rates that a tag
+# |   reporting at 25 random times would give."
 fine = np.linspace(0, 10, 2001)
 flight, velocity = model.simulate(fine, seed=2, names=names, return_velocity=True)
 assert np.allclose(np.trapezoid(velocity, fine, axis=0), flight.values[-1], atol=0.15)
@@ -238,7 +245,8 @@ widgets.explorer()
 
 # %%
 # | label: fig-simulation-slider
-# | fig-cap: "The same noise with three values of the partial correlation between east and north. Colour is time."
+# | fig-cap: "The same noise with three values of the partial correlation between east and
+# |   north. Colour is time."
 sliders = {
     z: mifou.MifOU.from_partial(sigma, beta, hurst, [z, -0.4, 0.6]) for z in (-0.9, 0.0, 0.9)
 }
@@ -264,10 +272,12 @@ for (z, variant), ax in zip(variants.items(), axes, strict=True):
 #
 # Three things to try:
 #
-# 1. Raise `H east` to 0.98. The eastward movement becomes a steady drift, although the model has no mean velocity.
+# 1. Raise `H east` to 0.98 and step through the seeds. Many, such as 3 and 5, give a steady drift
+#    to the east or the west, although the model has no mean velocity.
 # 2. Raise `β alt` and watch the altitude's range shrink, then win it back with `σ alt`. At large $\beta$ only their ratio matters.
 # 3. Set `z east–north` to 0.99 and pull `H east` and `H north` apart. The implied $\rho$ falls, though you have not touched $z$.
-#
+
+# %% [markdown]
 # ## Exercises
 #
 # **Exercise 1.** Simulate 2,000 tracks at the uneven times 0, 0.1, 1 and 7. Does their sample covariance match `model.cov`? How large a
@@ -289,7 +299,8 @@ for (z, variant), ax in zip(variants.items(), axes, strict=True):
 # All 45 distinct entries are within 3.5 standard errors, a fair allowance for the largest of so many.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 2.** Launch the track eastwards at 14 km/min, with the same seed. Predict how it will differ.
 #
 # <details>
@@ -305,9 +316,12 @@ for (z, variant), ax in zip(variants.items(), axes, strict=True):
 # enters only the mean, so the correlation does not pass it on to the other coordinates.
 #
 # </details>
-#
-# **Exercise 3.** Bats 3 and 4 have mean resultant lengths above 0.75. Can a model with no preferred direction produce that? Simulate 100 planar
-# tracks with $H = 0.5$ and 100 with $H = 0.95$.
+
+# %% [markdown]
+# **Exercise 3.** The [mean resultant length](07_bats.ipynb#which-way) $\bar R$ of a rose is 1 if
+# all steps are parallel, and near 0 if they cancel. Bats 3 and 4 have $\bar R > 0.75$. Can a model
+# with no preferred direction produce that? Simulate 100 planar tracks with $H = 0.5$ and 100 with
+# $H = 0.95$.
 #
 # <details>
 # <summary>Solution</summary>

@@ -28,7 +28,8 @@ real = mifou.datasets.available()  # comparisons with the paper hold only on its
 
 # %%
 # | label: fig-joint-track
-# | fig-cap: "The paper's simulated trajectory (its Figure C.1): 301 positions at steps of 1/30, coloured by the third coordinate."
+# | fig-cap: "The paper's simulated trajectory (its Figure C.1): 301 positions at steps of 1/30,
+# |   coloured by the third coordinate."
 plain = mifou.Track(track.time, dict(zip("xyz", track.values.T, strict=True)))
 ax = plots.track(plain)
 
@@ -71,11 +72,9 @@ print(f"log-likelihood at the published estimate: {by_hand:.2f}")
 #
 # ## The maximum
 #
-# One obstacle stands between us and an optimiser. Optimisers search in a box, and the admissible
-# correlations do not form one: their region moves with $H$. The paper's Theorem 1 maps the cube of
-# partial correlations $z \in (-1, 1)^3$ onto that region, so the search runs over $z$ and never
-# meets an invalid covariance. `fit` does this with exact gradients, from starting values of its
-# own.
+# `fit` climbs the likelihood with exact gradients, from starting values of its own. It searches
+# over the [partial correlations](02_model.ipynb#a-box-instead-of-an-ellipse) of Theorem 2, and so
+# never meets an invalid covariance.
 
 # %%
 # | label: tbl-joint-estimates
@@ -136,7 +135,8 @@ print(f"DEV interval of σ[lon]: {ends[0]:.2f} to {ends[1]:.2f}")
 
 # %%
 # | label: fig-joint-likelihood-sections
-# | fig-cap: "Likelihood sections through the published estimate, and their Gaussian approximations (the paper's Figure C.2)."
+# | fig-cap: "Likelihood sections through the published estimate, and their Gaussian
+# |   approximations (the paper's Figure C.2)."
 sections = pd.concat(at_paper.section(name) for name in paper.index)
 half = (ga["upper"] - ga["lower"]) / 2
 centre, scale = (sections["parameter"].map(x) for x in (paper["estimate"], half))
@@ -151,7 +151,8 @@ figure = plots.sections(curves, "likelihood", alpha=0.01)
 
 # %%
 # | label: fig-joint-deviance-sections
-# | fig-cap: "The same sections as deviances (the paper's Figure C.3). Each DEV interval is where its curve lies below the dashed line."
+# | fig-cap: "The same sections as deviances (the paper's Figure C.3). Each DEV interval is
+# |   where its curve lies below the dashed line."
 figure = plots.sections(sections, alpha=0.01, truth=paper["true"])
 
 
@@ -174,10 +175,10 @@ show(pd.DataFrame(beside))
 # %% [markdown]
 # The published intervals come back: the GA half-widths within 5%, and the DEV ends within 0.03. The
 # largest differences are in the sections that peak to one side; we have not found their cause. (A
-# section in $H$ holds the partial correlations $z$ fixed, and so moves $\rho$.)
+# section in $H$ holds the partial correlations fixed, and so moves $\rho$.)
 #
 # But look at the first panel again. The true $\sigma$ of 2 lies outside its 99% interval, and the
-# true $H$ of longitude is on the very edge of its own. Was this an unlucky track?
+# true $H$ of longitude lies just outside its own. Was this an unlucky track?
 #
 # ## A ridge
 #
@@ -187,7 +188,8 @@ show(pd.DataFrame(beside))
 
 # %%
 # | label: fig-joint-ridge
-# | fig-cap: "The likelihood of longitude alone against σ and H, with β at its estimate. The shading is the joint 99% region, and the cross is made of the two 99% section intervals."
+# | fig-cap: "The likelihood of longitude alone against σ and H, with β at its estimate. The
+# |   shading is the joint 99% region, and the cross is made of the two 99% section intervals."
 lon = track.select("lon")
 alone = mifou.fit(lon)
 sigma, beta, hurst = alone.params
@@ -246,7 +248,8 @@ show(pd.DataFrame(errors, alone.params.index), "#.2g")
 
 # %%
 # | label: fig-joint-intervals
-# | fig-cap: "99% intervals: the published DEV sections, and ours from the full information matrix."
+# | fig-cap: "99% intervals: the published DEV sections, and ours from the full information
+# |   matrix."
 wald = fit.conf_int(0.01)
 theirs = paper[["dev_lower", "dev_upper"]].set_axis(["lower", "upper"], axis=1)
 figure = plots.intervals({"section": theirs, "Wald": wald}, truth=paper["true"])
@@ -298,6 +301,7 @@ assert (kinds["profile"]["lower"] < kinds["section"]["lower"]).all()
 assert (kinds["profile"]["upper"] > kinds["section"]["upper"]).all()
 show(pd.DataFrame({method: spans(x["lower"], x["upper"]) for method, x in kinds.items()}))
 
+
 # %% [markdown]
 # Each profile touches its section at the estimate and lies below it everywhere else. That of
 # $\sigma$ is far from a parabola: it rules out 0.65, and has no objection to 6. That of $H$ never
@@ -339,7 +343,8 @@ print(f"The velocity in longitude at t = 5 has conditional mean {mean:.3f}")
 
 # %%
 # | label: fig-joint-velocity
-# | fig-cap: "The conditioning positions, and the conditional mean velocity with its 95% band, at the published estimate (the paper's Figure C.4)."
+# | fig-cap: "The conditioning positions, and the conditional mean velocity with its 95% band,
+# |   at the published estimate (the paper's Figure C.4)."
 velocity = mifou.plug_in(plain, paper_model).velocity()
 figure, axes = plots.panels(6, columns=2, height=2.1, sharex=True)
 for name, left, right in zip(plain.names, axes[::2], axes[1::2], strict=True):
@@ -349,7 +354,8 @@ for name, left, right in zip(plain.names, axes[::2], axes[1::2], strict=True):
 
 # %%
 # | label: tbl-joint-bands
-# | tbl-cap: "Median and largest width of the 95% velocity bands: exact, from 1,000 draws of ours, and as published from 1,000 draws."
+# | tbl-cap: "Median and largest width of the 95% velocity bands: exact, from 1,000 draws of
+# |   ours, and as published from 1,000 draws."
 exact = (velocity["upper"] - velocity["lower"]).to_numpy().reshape(3, -1).T
 draws = at_paper.sample_velocity(1000, seed=1)
 drawn = np.ptp(np.quantile(draws, [0.025, 0.975], axis=0), axis=0)
@@ -378,7 +384,8 @@ show(widths, 3, {"median (draws)": 2, "max (draws)": 2})
 
 # %%
 # | label: fig-joint-velocity-truth
-# | fig-cap: "Reconstructed and true velocity over the first two units of time of our own simulation."
+# | fig-cap: "Reconstructed and true velocity over the first two units of time of our own
+# |   simulation."
 own, true_velocity = true_model.simulate(track.time, seed=2, return_velocity=True)
 rebuilt = mifou.fit(own).velocity()
 truth = mifou.Track(own.time, dict(zip(own.names, true_velocity.T, strict=True)))
@@ -386,7 +393,8 @@ figure = plots.bands(rebuilt.query("time <= 2"), velocity=True, truth=truth[trut
 
 # %%
 # | label: tbl-joint-velocity-truth
-# | tbl-cap: "Over all 300 later fixes: how often the 95% band holds the true velocity, and the root mean squared error of the conditional mean and of central differences."
+# | tbl-cap: "Over all 300 later fixes: how often the 95% band holds the true velocity, and the
+# |   root mean squared error of the conditional mean and of central differences."
 rebuilt["truth"] = true_velocity.T.ravel()
 rebuilt["differences"] = np.gradient(own.values, own.time, axis=0).T.ravel()
 rebuilt["covered"] = rebuilt["truth"].between(rebuilt["lower"], rebuilt["upper"])
@@ -404,7 +412,8 @@ show(scores, 3, {"coverage": ".0%"})
 # step to the next. The conditional mean also beats plain differences of the positions in every
 # coordinate, though by a modest margin. Its real advantage is the band, and that it works as well
 # across gaps and [errors](12_your_own_tracks.ipynb).
-#
+
+# %% [markdown]
 # ## Exercises
 #
 # **Exercise 1.** Suppose that you knew longitude's $H$ to be 0.8. Fit longitude alone with
@@ -426,7 +435,8 @@ show(scores, 3, {"coverage": ".0%"})
 # $\beta$ is still free.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 2.** The ridge suggests that $\sigma \Delta^H$ is known much better than $\sigma$. Use
 # `information` and the delta method to find the standard errors of $\log \sigma$ and of
 # $\log \sigma + H \log \Delta$.
@@ -446,7 +456,8 @@ show(scores, 3, {"coverage": ".0%"})
 # much faster to keep it rough.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 3.** Do the other coordinates help to reconstruct the velocity in altitude? Compare the
 # median band with the one that you get by setting all correlations to zero.
 #

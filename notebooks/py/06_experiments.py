@@ -105,14 +105,16 @@ print(
 
 # %%
 # | label: fig-experiments-replicated
-# | fig-cap: "Estimates of each correlation from 50 tracks, with the truth dashed (the paper's Figure C.5). Each panel has its own scale."
+# | fig-cap: "Estimates of each correlation from 50 tracks, with the truth dashed (the paper's
+# |   Figure C.5). Each panel has its own scale."
 replicated = experiments.replicated_correlation(progress=False)
 assert len(replicated) == 16 * 50 and (replicated["note"] == "").all()  # no fit failed
 figure = plots.boxes(replicated, "n", "estimate", by=["design", "parameter"], truth="true")
 
+
 # %% [markdown]
-# The boxes sit on the truth, and narrow as the track doubles. In the weak designs they also reach
-# across zero: with a hundred fixes, a correlation of 0.08 can seldom be told from none.
+# The boxes sit on the truth, and narrow as the track doubles. In the weak designs the estimates
+# also reach across zero: with a hundred fixes, a correlation of 0.08 can seldom be told from none.
 #
 # ### Comparing two random tables
 #
@@ -147,7 +149,8 @@ def side_by_side(both, *names, digits=3):
 
 # %%
 # | label: tbl-experiments-replicated
-# | tbl-cap: "Bias and RMSE of the correlations beside the paper's Table C.2, with the standard error (se) of each difference."
+# | tbl-cap: "Bias and RMSE of the correlations beside the paper's Table C.2, with the standard
+# |   error (se) of each difference."
 first = beside(replicated, "replicated_correlation", ["design", "parameter", "n"])
 assert first[["bias z", "rmse z"]].abs().max(axis=None) < 3
 side_by_side(first, "bias", "rmse")
@@ -178,7 +181,8 @@ print(f"Doubling n multiplies the RMSE by {stats.gmean(rmse[100] / rmse[50]):.2f
 
 # %%
 # | label: fig-experiments-horizon
-# | fig-cap: "Estimates of ρ from 100 tracks on each grid, with the truth dashed (the paper's Figure C.6)."
+# | fig-cap: "Estimates of ρ from 100 tracks on each grid, with the truth dashed (the paper's
+# |   Figure C.6)."
 refined = experiments.fixed_horizon(progress=False)
 assert len(refined) == 10 * 100 and (refined["note"] == "").all()
 figure = plots.boxes(refined, "n", "estimate", by="rho", truth="true")
@@ -202,7 +206,8 @@ side_by_side(second, "bias", "rmse")
 
 # %%
 # | label: fig-experiments-information
-# | fig-cap: "The RMSE of ρ in our study and in the paper's, and the value that the Fisher information predicts."
+# | fig-cap: "The RMSE of ρ in our study and in the paper's, and the value that the Fisher
+# |   information predicts."
 sizes = [100, 200, 300, 400, 500]
 singular = {n: reduction(n)[0] for n in sizes}
 
@@ -258,12 +263,13 @@ print(f"The published intervals are narrower by {gap.mean():.4f} ± {gap_se:.4f}
 # %% [markdown]
 # Coverage agrees, and is close to 95% in both. The widths do not quite agree. A width varies little
 # from track to track, so its Monte Carlo error is tiny, and the published ones are narrower than
-# ours in nine rows of ten, by more than five standard errors on average. On the finer grids the
-# Fisher information offers a third opinion.
+# ours in nine rows of ten. The mean gap is more than five times its standard error. On the finer
+# grids the Fisher information offers a third opinion.
 
 # %%
 # | label: tbl-experiments-width-theory
-# | tbl-cap: "Mean width of the interval from n = 300 to 500: in our study, in the paper's, and 2 × 1.96 / √I."
+# | tbl-cap: "Mean width of the interval from n = 300 to 500: in our study, in the paper's, and
+# |   2 × 1.96 / √I."
 fine = second.query("n >= 300")[["width", "width (paper)"]]
 fine["theory"] = 2 * 1.96 * second["theory"]
 assert (abs(fine["width"] - fine["theory"]) < abs(fine["width (paper)"] - fine["theory"])).all()
@@ -294,7 +300,8 @@ print(f"{flagged} of 100 fits have an estimate on a bound or the plateau.")
 
 # %%
 # | label: tbl-experiments-free
-# | tbl-cap: "All parameters estimated: bias and RMSE over 100 tracks, with their Monte Carlo standard errors."
+# | tbl-cap: "All parameters estimated: bias and RMSE over 100 tracks, with their Monte Carlo
+# |   standard errors."
 errors = summary.loc["wald", ["true", "bias", "bias_se", "rmse", "rmse_se"]]
 errors.insert(1, "median", fits.groupby("parameter")["estimate"].median())
 show(errors.rename(columns=lambda name: name.replace("_", " ")), 2)
@@ -308,7 +315,8 @@ show(errors.rename(columns=lambda name: name.replace("_", " ")), 2)
 
 # %%
 # | label: fig-experiments-ridge
-# | fig-cap: "The 100 estimates of σ and H for each coordinate. The dashed lines cross at the truth."
+# | fig-cap: "The 100 estimates of σ and H for each coordinate. The dashed lines cross at the
+# |   truth."
 wide = fits.pivot(index="replicate", columns="parameter", values="estimate")
 figure, axes = plots.panels(2, height=3.2, sharey=True)
 for k, (name, ax) in enumerate(zip(["lon", "lat"], axes, strict=True)):
@@ -323,7 +331,8 @@ for k, (name, ax) in enumerate(zip(["lon", "lat"], axes, strict=True)):
 
 # %%
 # | label: tbl-experiments-coverage
-# | tbl-cap: "Coverage of nominal 95% intervals with all parameters estimated, with its Monte Carlo standard error."
+# | tbl-cap: "Coverage of nominal 95% intervals with all parameters estimated, with its Monte
+# |   Carlo standard error."
 coverage = pd.concat(
     {name: summary.loc[name.lower(), ["coverage", "coverage_se"]] for name in ["Wald", "section"]},
     axis=1,
@@ -341,7 +350,8 @@ show(coverage, 2)
 # 94% for $\rho$. On a track this short the likelihood is not yet the parabola that they assume.
 # Take them as somewhat optimistic, and when it matters, run `experiments.study` on your own fitted
 # model and times.
-#
+
+# %% [markdown]
 # ## Exercises
 #
 # **Exercise 1.** The singular values cluster at 1.07. Where does that number come from? Hint: each
@@ -360,7 +370,8 @@ show(coverage, 2)
 # bound nearly every pair is almost perfectly correlated, and beyond it some $r_k$ would pass 1.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 2.** Suppose that each interval were reported as the first and last of its points on a
 # grid with steps of 0.005. By how much would the mean width shrink?
 #
@@ -379,7 +390,8 @@ show(coverage, 2)
 # shows that a grid *could* be the cause, and not that it was.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 3.** With 100 replicates a coverage is known only to about ±4 percentage points. Use
 # the reduction to run 5,000 replicates of $\rho = 0.3$ and $n = 100$, and find the coverage to
 # within one point. You need not simulate any track, nor find any interval's ends.

@@ -58,7 +58,8 @@ show(records, 1)
 
 # %%
 # | label: fig-bat-tracks
-# | fig-cap: "The five tracks, each to scale, from a circle to a square. Colour is time for Bats 1 to 4 and altitude for Bat 5. The last panel moves all five to a common start."
+# | fig-cap: "The five tracks, each to scale, from a circle to a square. Colour is time for Bats
+# |   1 to 4 and altitude for Bat 5. The last panel moves all five to a common start."
 figure, axes = plots.panels(6, columns=2, height=2.9)
 for (number, bat), ax in zip(bats.items(), axes, strict=False):
     plots.track(bat, title=f"Bat {number}", ax=ax)
@@ -106,8 +107,8 @@ assert np.allclose(bat.projected().values, np.column_stack([east, north]))
 print(f"Bat 3 ends {east[-1]:.1f} km east and {north[-1]:.1f} km north of its start.")
 
 # %% [markdown]
-# `projected()` does the same, and the diagnostics call it for you. The likelihoods of later chapters
-# stay in degrees, as the paper's do.
+# `projected()` does the same, and the diagnostics call it for you. The paper's likelihoods stay in
+# degrees, and so do ours wherever we compare the two.
 #
 # ## Which way?
 #
@@ -126,14 +127,16 @@ print(f"Bat 3: mean direction {np.degrees(np.angle(arrow)):.0f}°, R̄ = {abs(ar
 
 # %%
 # | label: fig-bat-roses
-# | fig-cap: "Directions of horizontal steps, in 24 sectors. Petals are shares of the steps. The arrow is the mean direction, and would reach the rim at R̄ = 1."
+# | fig-cap: "Directions of horizontal steps, in 24 sectors. Petals are shares of the steps. The
+# |   arrow is the mean direction, and would reach the rim at R̄ = 1."
 figure, axes = plots.panels(5, height=3, subplot_kw={"projection": "polar"})
 for (number, track), ax in zip(bats.items(), axes, strict=True):
     plots.roses(track.select("lon", "lat"), title=f"Bat {number}", ax=ax)
 
 # %%
 # | label: tbl-bat-directions
-# | tbl-cap: "Horizontal mean direction, in degrees anticlockwise from east, and mean resultant length. The paper's text gives the length for Bats 3 to 5."
+# | tbl-cap: "Horizontal mean direction, in degrees anticlockwise from east, and mean resultant
+# |   length. The paper's text gives the length for Bats 3 to 5."
 means = pd.DataFrame({n: diagnostics.mean_direction(b).iloc[0] for n, b in bats.items()}).T
 headings = pd.DataFrame(
     {
@@ -156,7 +159,8 @@ show(headings, 3, {"direction": 0})
 
 # %%
 # | label: fig-bat5-roses
-# | fig-cap: "Directions of Bat 5's steps in the three coordinate planes, with every coordinate in km."
+# | fig-cap: "Directions of Bat 5's steps in the three coordinate planes, with every coordinate
+# |   in km."
 figure = plots.roses(bats[5])
 
 # %% [markdown]
@@ -178,7 +182,8 @@ print(f"Bat 3: the east and north rates have correlation {pearson:.3f}")
 
 # %%
 # | label: tbl-bat-associations
-# | tbl-cap: "Pearson and Spearman correlations of rates beside the paper's Table D.5. The p-values are ours, and assume independent rates."
+# | tbl-cap: "Pearson and Spearman correlations of rates beside the paper's Table D.5. The
+# |   p-values are ours, and assume independent rates."
 ours = pd.concat(diagnostics.rate_correlations(b).assign(bat=n) for n, b in bats.items())
 ours["pair"] = (ours["first"] + "," + ours["second"]).str.replace("east", "lon")
 ours["pair"] = ours["pair"].str.replace("north", "lat")
@@ -196,10 +201,12 @@ show(both[["bat", "pair", *columns]], 3, {"pearson_p": ".2g", "spearman_p": ".2g
 
 # %%
 # | label: fig-bat-rates
-# | fig-cap: "Horizontal rates of three bats, with both axes on the same scale. Each dot is one step."
+# | fig-cap: "Horizontal rates of three bats, with both axes on the same scale. Each dot is one
+# |   step."
 figure, axes = plots.panels(3, height=3)
 for number, ax in zip([2, 3, 5], axes, strict=True):
     plots.rates(bats[number].select("lon", "lat"), title=f"Bat {number}", ax=ax)
+
 
 # %% [markdown]
 # Bats 2 and 3 both fly north-east, so why do their signs differ? A correlation ignores the mean
@@ -238,7 +245,8 @@ show(scatter)
 
 # %%
 # | label: fig-bat-rotation
-# | fig-cap: "Correlation of the two horizontal rates after turning the axes anticlockwise. At 0° they are east and north."
+# | fig-cap: "Correlation of the two horizontal rates after turning the axes anticlockwise. At
+# |   0° they are east and north."
 turns = np.arange(0, 181, 2)
 curves = {f"Bat {n}": [np.corrcoef(turned(b, a))[0, 1] for a in turns] for n, b in metric.items()}
 assert all(np.isclose(curve[45], -curve[0]) for curve in curves.values())  # a turn of 90°
@@ -332,10 +340,11 @@ if real:
 print(f"With 4 (n / 100)^(1/4) lags, KPSS rejects {rejections} of 10.")
 
 # %% [markdown]
-# Either way the conclusion stands. No position passes as stationary, and only four of the ten series of
-# steps do. The candidates must include models in which neither positions nor steps are stationary, as
-# the mifOU process is.
-#
+# Either way the conclusion stands. No position passes as stationary, and only four of the ten
+# series of steps do. The candidates must include models that assume neither, and the mifOU process
+# is one.
+
+# %% [markdown]
 # ## Exercises
 #
 # **Exercise 1.** Cut Bat 5's track at the fix farthest from its start. What are the mean direction and
@@ -357,7 +366,8 @@ print(f"With 4 (n / 100)^(1/4) lags, KPSS rejects {rejections} of 10.")
 # is a directed flyer like the others.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 2.** Skip the projection: rename Bat 1's `lon` and `lat` to `x` and `y`, so that the
 # diagnostics take the degrees at face value. Which changes, the mean direction or the correlation?
 #
@@ -377,7 +387,8 @@ print(f"With 4 (n / 100)^(1/4) lags, KPSS rejects {rejections} of 10.")
 # about 8°, towards the east, because degrees exaggerate east–west distances.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 3.** Correlate Bat 1's east and north *steps* without dividing by their durations. Predict the
 # sign first.
 #

@@ -40,8 +40,10 @@ print(f"{n} fixes, between {1000 * x.min():.1f} and {1000 * x.max():.1f} m")
 
 # %%
 # | label: fig-altitude-rolling
-# | fig-cap: "Bat 5's altitude with its rolling mean (left), and its rolling variance (right). Each window holds 10 fixes."
+# | fig-cap: "Bat 5's altitude with its rolling mean (left), and its rolling variance (right).
+# |   Each window holds 10 fixes."
 figure = plots.rolling(bat)
+
 
 # %% [markdown]
 # The mean does not settle: the bat climbs by about 200 m between minutes 20 and 50, and spends the last
@@ -67,7 +69,8 @@ print("At lag 1: level {:.2f}, first difference {:.2f}, second {:.2f}".format(*b
 
 # %%
 # | label: fig-altitude-acf
-# | fig-cap: "Autocorrelations of Bat 5's altitude and of its first two differences. The dashed lines bound white noise."
+# | fig-cap: "Autocorrelations of Bat 5's altitude and of its first two differences. The dashed
+# |   lines bound white noise."
 figure = plots.acf(bat)
 
 # %% [markdown]
@@ -112,7 +115,8 @@ print(f"KPSS statistic {kpss:.3f}")
 
 # %%
 # | label: tbl-altitude-tests
-# | tbl-cap: "Both tests on Bat 5's altitude, beside the paper's Table D.1. A p-value of 0.010 or 0.100 is the end of the test's table, and so a bound."
+# | tbl-cap: "Both tests on Bat 5's altitude, beside the paper's Table D.1. A p-value of 0.010
+# |   or 0.100 is the end of the test's table, and so a bound."
 tests = diagnostics.stationarity(bat)
 assert np.allclose(tests.loc[0, ["adf", "kpss"]].tolist(), [adf, kpss])
 
@@ -136,6 +140,7 @@ show(both.loc[tests["series"]], 3)
 from statsmodels.tsa.adfvalues import mackinnonp
 
 print(f"from the table {tests.loc[0, 'adf_p']:.3f}, by MacKinnon {mackinnonp(adf, 'ct'):.3f}")
+
 
 # %% [markdown]
 # ## Fluctuations across scales
@@ -161,7 +166,8 @@ assert np.allclose([fluctuation(s) for s in scales["scale"]], scales["fluctuatio
 
 # %%
 # | label: fig-altitude-dfa
-# | fig-cap: "The fluctuation function of Bat 5's altitude. The line is fitted to the six largest scales, and the title gives its slope and 95% regression interval."
+# | fig-cap: "The fluctuation function of Bat 5's altitude. The line is fitted to the six
+# |   largest scales, and the title gives its slope and 95% regression interval."
 figure, (ax,) = plots.panels(1, height=3)
 figure = plots.dfa(bat, ax=ax)
 
@@ -189,7 +195,7 @@ show(pd.DataFrame({"computed": slope, "published": paper}).T, 3)
 # | `ifOU` | a damped velocity, driven by fractional noise | [the model](02_model.ipynb) | $\sigma, \beta, H$ |
 # | `iOU` | the same, driven by white noise | ifOU at $H = 1/2$ | $\sigma, \beta$ |
 # | `fBM` | no velocity; stationary steps | $\tfrac12 \sigma^2 (s^{2H} + t^{2H} - d^{2H})$ | $\sigma, H$ |
-# | `zeta` | persistent, with shocks that fade at rate $\beta$ | see below | $\sigma, \beta$ |
+# | `zeta` | persistent, with shocks that get smaller over time, at rate $\beta$ | see below | $\sigma, \beta$ |
 # | `Confluent` | stationary, with a smoothness $\eta$ and a tail $\alpha$ | $\sigma^2 \frac{\Gamma(\eta + \alpha)}{\Gamma(\eta)} \, U(\alpha, 1 - \eta, \eta d^2/\beta^2)$ | $\sigma, \eta, \alpha, \beta$ |
 # | `Stein2` | stationary and rough | $\sigma^2 (1 + \lambda d)^{-1}$ | $\sigma, \lambda$ |
 # | `Stein3` | the same, with a lighter tail | $\sigma^2 (1 + \lambda d)^{-3/2}$ | $\sigma, \lambda$ |
@@ -242,7 +248,8 @@ show(table, 2, {"aic": 3, "published": 3})
 
 # %%
 # | label: tbl-altitude-estimates
-# | tbl-cap: "The two leading fits, with 95% profile-likelihood intervals. Lengths are in km and times in minutes."
+# | tbl-cap: "The two leading fits, with 95% profile-likelihood intervals. Lengths are in km and
+# |   times in minutes."
 fits = {family: ranking[f"{family}(alt)"] for family in ["iOU", "ifOU"]}
 estimates = pd.concat(
     {name: fit.conf_int(method="profile").assign(estimate=fit.params) for name, fit in fits.items()}
@@ -269,7 +276,8 @@ show(
 
 # %%
 # | label: fig-altitude-msd
-# | fig-cap: "Mean squared change in Bat 5's altitude against time lag: the data (dots) and three fitted families."
+# | fig-cap: "Mean squared change in Bat 5's altitude against time lag: the data (dots) and
+# |   three fitted families."
 figure, (ax,) = plots.panels(1, height=3.6)
 figure = plots.msd(
     {name: ranking[f"{name}(alt)"].msd() for name in ["iOU", "fBM", "Stein2"]}, ax=ax
@@ -296,9 +304,9 @@ figure = plots.residuals(residuals)
 #
 # ## What does a DFA slope of 1.23 mean?
 #
-# Slopes above 1 are often read as long memory. We can test that reading. The fitted iOU has the shortest
-# memory there is, since its separated steps [decorrelate exponentially](03_memory.ipynb). Simulate it at
-# Bat 5's own times, and run the same DFA.
+# Slopes above 1 are often read as long memory. We can test that reading. The fitted iOU has short
+# memory, since its separated steps [decorrelate exponentially](03_memory.ipynb). Simulate it at Bat
+# 5's own times, and run the same DFA.
 
 # %%
 model = ranking["iOU(alt)"].processes["iOU(alt)"]
@@ -321,27 +329,30 @@ print(
 
 # %%
 # | label: tbl-altitude-published
-# | tbl-cap: "As published, not recomputed: p-values of the two tests, and the DFA slope with its interval. A KPSS value of 0.100 is a lower bound."
+# | tbl-cap: "As published, not recomputed: p-values of the two tests, and the DFA slope with
+# |   its interval. A KPSS value of 0.100 is a lower bound."
 copied = published("altitude_diagnostics").query("bat != 5")
 copied = copied.set_index("Bat " + copied["bat"].astype(str)).filter(regex="_p$|dfa")
 show(copied.rename(columns=lambda name: name.replace("_", " ")).T.rename_axis(columns=None), 3)
 
 # %%
 # | label: tbl-altitude-three-bats
-# | tbl-cap: "Distance in AIC from each bat's best altitude family. Only the last column is ours."
+# | tbl-cap: "Distance in AIC from each bat's best altitude family. Only the last column is
+# |   ours."
 aics = published("altitude_aic").pivot(index="model", columns="bat", values="aic")[[3, 4]]
 deltas = (aics - aics.min()).add_prefix("Bat ").add_suffix(", published")
 show(deltas.assign(**{"Bat 5, computed": table["delta"]}).loc[table.index], 1)
 
 # %% [markdown]
-# For the levels of Bats 3 and 4 neither test rejects, so the diagnostics are inconclusive. The likelihood is
-# more decided, and picks a different family for each bat. Bat 3 stayed within 90 m, and gets an fBM with
-# $H = 0.45$, nearly a plain random walk. Bat 4 ranged over more than 800 m, and gets $\zeta$ by a margin of 10.7. No
-# bat gets a stationary family.
+# For the levels of Bats 3 and 4 neither test rejects, so the diagnostics are inconclusive. The
+# likelihood picks a different family for each bat. Bat 3 stayed within 90 m, and gets an fBM with
+# $H = 0.45$, nearly a plain random walk, though four rivals come within 5 units. Bat 4 ranged over
+# more than 800 m, and gets $\zeta$ by a margin of 10.7. No bat gets a stationary family.
 #
 # So there is no one model of a noctule's altitude, and no reason to expect altitude to share a family with
 # longitude or latitude. The [next chapter](09_comparison.ipynb) lets each coordinate choose its own.
-#
+
+# %% [markdown]
 # ## Exercises
 #
 # **Exercise 1.** The paper centres a stationary family on the *first fix*, as if the bat had been found exactly
@@ -363,7 +374,8 @@ show(deltas.assign(**{"Bat 5, computed": table["delta"]}).loc[table.index], 1)
 # with a slow return is not excluded. The Stein families stay over 50 behind: their fault is roughness.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 2.** Refit in metres instead of km. Predict how far each AIC moves, and check that the weights stay.
 #
 # <details>
@@ -380,7 +392,8 @@ show(deltas.assign(**{"Bat 5, computed": table["delta"]}).loc[table.index], 1)
 # size and the sign of a single AIC mean nothing.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 3.** Simulate 100 series from the fitted `Stein2`, which is stationary by construction. How often do
 # ADF and KPSS together call the level stationary?
 #

@@ -31,7 +31,8 @@ real = mifou.datasets.available()  # claims about the real bats are checked only
 
 # %%
 # | label: tbl-comparison-products
-# | tbl-cap: "Bat 3's 49 independent models, as distances in AIC from the best of them. Columns are the family of latitude."
+# | tbl-cap: "Bat 3's 49 independent models, as distances in AIC from the best of them. Columns
+# |   are the family of latitude."
 families = ["ifOU", "iOU", "fBM", "zeta", "Confluent", "Stein2", "Stein3"]
 lon = [mifou.fit(bats[3], f"{family}(lon)", bounds="paper").aic for family in families]
 lat = [mifou.fit(bats[3], f"{family}(lat)", bounds="paper").aic for family in families]
@@ -68,7 +69,8 @@ for n in (3, 5):
 
 # %%
 # | label: fig-comparison-horizontal
-# | fig-cap: "The five best models of each bat's longitude and latitude. Bars are distances in AIC from the best; note the different scales."
+# | fig-cap: "The five best models of each bat's longitude and latitude. Bars are distances in
+# |   AIC from the best; note the different scales."
 horizontal = {n: ranking.horizontal() for n, ranking in rankings.items()}
 figure, axes = plots.panels(5, columns=2, height=1.9)
 for (n, ranking), ax in zip(horizontal.items(), axes, strict=True):
@@ -107,7 +109,8 @@ assert np.allclose(same.table["aic"], rankings[5].table["aic"], atol=1e-8, rtol=
 
 # %%
 # | label: tbl-comparison-components
-# | tbl-cap: "The leading complete models of Bats 3 and 4. Their altitude AICs are the published ones; the horizontal fits are ours."
+# | tbl-cap: "The leading complete models of Bats 3 and 4. Their altitude AICs are the published
+# |   ones; the horizontal fits are ours."
 altitudes = published("altitude_aic").set_index(["bat", "model"])["aic"]
 complete = rankings | {n: rankings[n].calibrated(altitudes[n].to_dict()) for n in (3, 4)}
 assert len(complete[3]) == 51 * 7
@@ -120,7 +123,9 @@ show(parts[["model", "marginal", "increment", "aic", "source"]].reset_index(), 2
 
 # %%
 # | label: tbl-comparison-complete
-# | tbl-cap: "The paper's three best complete models (Table 3), with our AIC and rank. An asterisk marks a score that is partly published, and a dash one that needs the missing altitudes."
+# | tbl-cap: "The paper's three best complete models (Table 3), with our AIC and rank. An
+# |   asterisk marks a score that is partly published, and a dash one that needs the missing
+# |   altitudes."
 ours = pd.concat({n: ranking.table for n, ranking in complete.items()}, names=["bat", "rank"])
 ours = ours.reset_index().eval("rank = rank + 1")
 both = published("ranking").merge(ours, "left", on=["bat", "model"], suffixes=(" (paper)", ""))
@@ -142,7 +147,8 @@ show(both[["bat", "model", "aic (paper)", "aic", "difference", "rank"]], 2, {"ra
 
 # %%
 # | label: tbl-comparison-temporal
-# | tbl-cap: "How far the best miOU model lies behind the best mifOU model, beside the paper's Table D.6. Bats 3 and 4 are partly published."
+# | tbl-cap: "How far the best miOU model lies behind the best mifOU model, beside the paper's
+# |   Table D.6. Bats 3 and 4 are partly published."
 paper = published("temporal_families").set_index(["criterion", "bat"])["difference"]
 memory = pd.DataFrame(index=pd.Index([f"Bat {n}" for n in bats]))
 for criterion in ["aic", "aicc"]:
@@ -165,7 +171,8 @@ show(memory, 1)
 
 # %%
 # | label: tbl-comparison-dependence
-# | tbl-cap: "The best ifOU or iOU model in each class of dependence, beside the paper's Table D.7. Bats 3 and 4 are partly published, and lack the classes that correlate altitude."
+# | tbl-cap: "The best ifOU or iOU model in each class of dependence, beside the paper's Table
+# |   D.7. Bats 3 and 4 are partly published, and lack the classes that correlate altitude."
 classes = pd.concat({n: ranking.dependence() for n, ranking in complete.items()}, names=["bat"])
 classes = classes.reset_index("bat").merge(
     published("dependence_classes"), on=["bat", "dependence"], suffixes=("", " (paper)")
@@ -198,12 +205,14 @@ show(classes[columns], 2, {"ρ": 3, "ρ (paper)": 3})
 #
 # ### The plateau
 #
-# When $1/\beta$ is much shorter than the gaps between fixes, the velocity has forgotten its damping before we look
-# again, and ifOU becomes an fBM with scale $\sigma/\beta$. Beyond that point the likelihood hardly depends on $\beta$.
+# When $1/\beta$ is much shorter than the gaps between fixes, a push has died out before we look
+# again, and ifOU becomes an fBM with scale $\sigma/\beta$. Beyond that point the likelihood hardly
+# depends on $\beta$.
 
 # %%
 # | label: fig-comparison-plateau
-# | fig-cap: "Profile likelihood of β for the two coordinates of Bat 1, as twice the loss from the maximum at β = 400. Dots are the published values β*."
+# | fig-cap: "Profile likelihood of β for the two coordinates of Bat 1, as twice the loss from
+# |   the maximum at β = 400. Dots are the published values β*."
 starred = published("ranking_estimates").query("bat <= 2 and starred")
 betas, curves, stars = np.geomspace(3, 300, 16), {}, {}
 for name, beta in starred.query("bat == 1")[["coordinate", "estimate"]].to_numpy():
@@ -273,6 +282,7 @@ if real:
     assert abs(with_zero - implied) < 0.05 and without - implied > 11
 print(f"AIC without the zero {without:.1f}, with it {with_zero:.1f}; Table 5 implies {implied:.1f}")
 
+
 # %% [markdown]
 # The published value has the zero in it, and the first author's public script for this family does include it. The zero
 # is easy to predict from the next fix, so it is worth over 11 units that the other families were not offered. On equal
@@ -305,7 +315,8 @@ def as_published(n):
 
 # %%
 # | label: tbl-comparison-rebuilt
-# | tbl-cap: "Our three best models under the earlier study's conventions, beside the paper's Table 3."
+# | tbl-cap: "Our three best models under the earlier study's conventions, beside the paper's
+# |   Table 3."
 rebuilt = {n: as_published(n) for n in (1, 2, 5)}
 top = pd.concat(table.head(3).assign(bat=n) for n, table in rebuilt.items())
 paper = published("ranking").query("bat in (1, 2, 5)")
@@ -363,7 +374,8 @@ show(left.reset_index(), 2)
 # %% [markdown]
 # These models lie more than 20 units behind their bats' best, so nothing turns on them. The [ledger](14_ledger.ipynb) lists
 # every difference, down to 0.01.
-#
+
+# %% [markdown]
 # ## Exercises
 #
 # **Exercise 1.** Weights can be added. What share of Bat 5's weight goes to models with any correlation? And among the models
@@ -386,7 +398,8 @@ show(left.reset_index(), 2)
 # invited, so it is not the probability that the bat's coordinates are correlated.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 2.** Check the claim about the plateau. For Bat 1's longitude, compare ifOU's $\sigma/\beta$ and $H$ with fBM's
 # $\sigma$ and $H$.
 #
@@ -404,7 +417,8 @@ show(left.reset_index(), 2)
 # anything alone.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 3.** Bat 3's $\rho$ is a statement about the axes as well as the bat. Turn the axes of the projected track by 50° and by
 # 90°, and measure again what correlation gains over two independent ifOUs.
 #

@@ -61,7 +61,8 @@ print(f"For Bat 5 a parameter costs 2 under AIC, and {np.log(m):.1f} under BIC."
 
 # %%
 # | label: fig-sensitivity-price
-# | fig-cap: "Bat 5: every model that wins at some price between 0.5 and 7, as its distance from the winner at that price. A model wins where its line is at zero."
+# | fig-cap: "Bat 5: every model that wins at some price between 0.5 and 7, as its distance from
+# |   the winner at that price. A model wins where its line is at zero."
 prices = np.linspace(0.5, 7, 651)
 scores = misfit.to_numpy() + np.outer(prices, k)
 winner, behind = scores.argmin(axis=1), scores - scores.min(axis=1, keepdims=True)
@@ -75,17 +76,20 @@ ax = plots.lines(prices, curves, guides=marks, xlabel="price of a parameter", yl
 reigns = pd.Series(prices).groupby(table["model"][winner].array, sort=False).agg(["min", "max"])
 show(reigns.set_axis(["wins from", "to"], axis=1), 2)
 
+
 # %% [markdown]
-# Steeper lines have more parameters. If they cost less than about 1.2, a correlated ifOU wins. From there to 4.1, a range
-# that includes AIC's price, the winner is independent, with fBM for latitude. Beyond it a one-parameter $\zeta$ takes
-# latitude over. The lines cross at shallow angles, so no winner is ever far ahead of the next.
+# Steeper lines belong to models with more parameters. At a price below about 1.2, a correlated ifOU
+# wins. From there to 4.1, a range that includes AIC's price, the winner is independent, with fBM
+# for latitude. Beyond it a one-parameter $\zeta$ takes latitude over. The lines cross at shallow
+# angles, so no winner is ever far ahead of the next.
 #
 # Now all five bats, under the three named criteria.
 
 
 # %%
 # | label: tbl-sensitivity-penalty
-# | tbl-cap: "Half-minute winners by AIC, and under the other criteria where they differ. An asterisk marks a ranking that is partly published."
+# | tbl-cap: "Half-minute winners by AIC, and under the other criteria where they differ. An
+# |   asterisk marks a ranking that is partly published."
 def winners(ranking):
     return {criterion: ranking.by(criterion)["model"][0] for criterion in ["aic", "aicc", "bic"]}
 
@@ -159,7 +163,8 @@ for (w, n), track in tracks.items():
 
 # %%
 # | label: tbl-sensitivity-rankings
-# | tbl-cap: "Our three best models at one and two minutes, beside the paper's Table D.9, which lists the same models in the same order."
+# | tbl-cap: "Our three best models at one and two minutes, beside the paper's Table D.9, which
+# |   lists the same models in the same order."
 paper = published("resolution_ranking").query("bat in (1, 2, 5)").reset_index(drop=True)
 cases = paper[["minutes", "bat"]].drop_duplicates().to_numpy()
 ours = pd.concat([rankings[w, n].table.head(3) for w, n in cases], ignore_index=True)
@@ -180,7 +185,8 @@ show(ours[columns], 3, {"aic": 2, "difference": 2})
 
 # %%
 # | label: tbl-sensitivity-winners
-# | tbl-cap: "Winners at one and two minutes. Those of Bats 3 and 4 are for longitude and latitude only."
+# | tbl-cap: "Winners at one and two minutes. Those of Bats 3 and 4 are for longitude and
+# |   latitude only."
 paper = published("criterion_winners").query("minutes > 0.5").set_index(["minutes", "bat"])
 ours = pd.DataFrame([winners(rankings[case]) for case in paper.index], paper.index)
 for case in paper.query("bat in (3, 4)").index:
@@ -200,7 +206,8 @@ show(changes(ours))
 
 # %%
 # | label: fig-sensitivity-rho
-# | fig-cap: "The horizontal correlation of each bat at three bin widths, with 95% Wald intervals."
+# | fig-cap: "The horizontal correlation of each bat at three bin widths, with 95% Wald
+# |   intervals."
 rho, fits = "rho[lon,lat]", {case: ranking["ifOU(lon,lat)"] for case, ranking in rankings.items()}
 figure, axes = plots.panels(5, height=1.7, sharex=True)
 for n, ax in zip(bats, axes, strict=True):
@@ -212,7 +219,8 @@ for n, ax in zip(bats, axes, strict=True):
 
 # %%
 # | label: tbl-sensitivity-estimates
-# | tbl-cap: "The correlated horizontal ifOU of Bats 3 to 5. The gain is in AIC, over two independent ifOUs. The paper gives ρ only where the model is among the leaders."
+# | tbl-cap: "The correlated horizontal ifOU of Bats 3 to 5. The gain is in AIC, over two
+# |   independent ifOUs. The paper gives ρ only where the model is among the leaders."
 rows = []
 for (w, n), fit in fits.items():
     gain = rankings[w, n]["ifOU(lon) + ifOU(lat)"].aic - fit.aic
@@ -253,7 +261,8 @@ show(estimates.loc[[3, 4, 5]], 2, {"ρ": 3, "ρ (paper)": 3, "gain": 1})
 #
 # The paper draws the same line: the pattern of dependence is robust, and the choice of marginal family is not. Other assumptions have gone
 # untested, above all that the bats have no mean velocity. The [next chapter](11_memory_or_drift.ipynb) drops that one.
-#
+
+# %% [markdown]
 # ## Exercises
 #
 # **Exercise 1.** Find both explanations of Bat 5's longitude. Fit ifOU with $\beta$ held at 0.05 and at 400, in half-minute and in
@@ -269,7 +278,8 @@ show(estimates.loc[[3, 4, 5]], 2, {"ρ": 3, "ρ (paper)": 3, "gain": 1})
 #
 # slow, fast = ({w: held(w, beta) for w in (0.5, 1)} for beta in (0.05, 400))
 # if real:
-#     assert all(slow[w].params["hurst[lon]"] < 0.2 < 0.9 < fast[w].params["hurst[lon]"] for w in slow)
+#     for w in (0.5, 1):
+#         assert slow[w].params["hurst[lon]"] < 0.2 and fast[w].params["hurst[lon]"] > 0.9
 #     assert fast[0.5].llf > slow[0.5].llf and fast[1].llf < slow[1].llf
 # ```
 #
@@ -277,7 +287,8 @@ show(estimates.loc[[3, 4, 5]], 2, {"ρ": 3, "ρ (paper)": 3, "gain": 1})
 # should not be read without its $\beta$.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 2.** One-minute bins merge none of Bat 1's fixes. Why, then, does the AIC of its best model change by 10?
 #
 # <details>
@@ -295,7 +306,8 @@ show(estimates.loc[[3, 4, 5]], 2, {"ρ": 3, "ρ (paper)": 3, "gain": 1})
 # likelihood notices. With your own data, bin only as much as you must.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 3.** At what price per parameter would Bat 3's horizontal winner stop being a correlated model? And at what price would
 # Bat 5's two ifOUs lose their correlation? Compare with BIC's.
 #

@@ -14,11 +14,11 @@
 #
 # ## Two ways to go straight
 #
-# Take the simplest model with a Hurst parameter, fractional Brownian motion (fBM), which is also
-# the limit of ifOU as $\beta$ grows. Give it a drift $v$:
+# Take the simplest family with a Hurst parameter, fBM, which is also the limit of ifOU as $\beta$
+# grows. Give it a drift $v$:
 #
 # $$
-# X(t) = v\,t + \sigma B_H(t), \qquad
+# X(t) = v\,t + \sigma W_H(t), \qquad
 # \operatorname{E}\,[X(t + \tau) - X(t)]^2 = v^2 \tau^2 + \sigma^2 \tau^{2H}.
 # $$
 #
@@ -46,7 +46,8 @@ memory, drifting = mifou.fit(north, "fBM"), mifou.fit(north, "fBM", drift=True)
 
 # %%
 # | label: fig-drift-two-readings
-# | fig-cap: "Two readings of Bat 2. Left: its fixes and the fitted drift. Right: its mean squared displacement (dots) and that of each fitted model."
+# | fig-cap: "Two readings of Bat 2. Left: its fixes and the fitted drift. Right: its mean
+# |   squared displacement (dots) and that of each fitted model."
 figure, (left, right) = plots.panels(2, height=3.2)
 line = {"drift alone": drifting.params["drift[north]"] * north.time}
 fixes = {"fixes": north["north"]}
@@ -97,7 +98,8 @@ def loglike(t, y, drift):
 
 # %%
 # | label: fig-drift-profile
-# | fig-cap: "The log-likelihood of Bat 2's northward coordinate against H, maximised over the other parameters."
+# | fig-cap: "The log-likelihood of Bat 2's northward coordinate against H, maximised over the
+# |   other parameters."
 t, y = north.time[1:] - north.time[0], north.values[1:] - north.values[0]
 profiles = {"no drift": loglike(t, y, False)[:, 0], "drift": loglike(t, y, True)[:, 0]}
 
@@ -137,7 +139,8 @@ def estimates(y, **labels):
 
 # %%
 # | label: fig-drift-as-memory
-# | fig-cap: "Estimates of H from 1,000 Brownian tracks with σ = 0.5 and a growing drift. The dashed line is the truth."
+# | fig-cap: "Estimates of H from 1,000 Brownian tracks with σ = 0.5 and a growing drift. The
+# |   dashed line is the truth."
 noise = fbm_paths(t, 0.5, 0.5)
 trials = pd.concat(
     frame
@@ -169,7 +172,8 @@ print(f"Median H at any speed, with drift:     {medians['fitted with drift', 0.3
 
 # %%
 # | label: fig-memory-as-drift
-# | fig-cap: "Estimates of H from 1,000 fBM tracks with no drift, at Bat 2's times. The dashed lines are the truth."
+# | fig-cap: "Estimates of H from 1,000 fBM tracks with no drift, at Bat 2's times. The dashed
+# |   lines are the truth."
 trials = pd.concat(
     frame for h in [0.3, 0.5, 0.7, 0.9] for frame in estimates(fbm_paths(t, 0.5, h), true=h)
 )
@@ -180,6 +184,7 @@ figure = plots.boxes(trials, "true", "estimate", by="fitted", truth="true", **la
 medians = trials.groupby(["fitted", "true"])["estimate"].median()
 assert (medians["fitted with drift"] < medians["fitted without drift"]).all()
 print(f"Median estimate of H = 0.9, with drift: {medians['fitted with drift', 0.9]:.2f}")
+
 
 # %% [markdown]
 # Fitting a drift that is not there pulls $H$ down, from 0.9 to a median of 0.84 and often much
@@ -215,7 +220,9 @@ def examine(track, name):
 
 # %%
 # | label: tbl-drift-fbm
-# | tbl-cap: "fBM without and with drift. Lower and upper are the 95% profile interval of H with drift; the drift is in km/min. The last column counts the simulated tracks, out of 1,000 with no drift, that gain as much."
+# | tbl-cap: "fBM without and with drift. Lower and upper are the 95% profile interval of H with
+# |   drift; the drift is in km/min. The last column counts the simulated tracks, out of 1,000
+# |   with no drift, that gain as much."
 rows = {(n, name): examine(bat, name) for n, bat in bats.items() for name in bat.names}
 table = pd.DataFrame(rows).T.rename_axis(["bat", "coordinate"])
 if real:
@@ -259,7 +266,9 @@ rankings = {
 
 # %%
 # | label: tbl-drift-survives
-# | tbl-cap: "Three rounds of ranking. Each gain is a fall in AIC: of the round's best model from the first round's, of correlated ifOU from correlated iOU, and of correlated ifOU from independent ifOU."
+# | tbl-cap: "Three rounds of ranking. Each gain is a fall in AIC: of the round's best model
+# |   from the first round's, of correlated ifOU from correlated iOU, and of correlated ifOU
+# |   from independent ifOU."
 def verdict(number, name):
     ranking = rankings[number, name]
     full = ranking["ifOU(east,north)"]
@@ -296,7 +305,8 @@ show(verdicts, 1)
 
 # %%
 # | label: tbl-drift-bat5
-# | tbl-cap: "Bat 5's correlated ifOU in the first and last rounds: H, and the location error in km."
+# | tbl-cap: "Bat 5's correlated ifOU in the first and last rounds: H, and the location error in
+# |   km."
 names = ["hurst[east]", "hurst[north]", "error[east]", "error[north]"]
 bat5 = pd.DataFrame({name: rankings[5, name]["ifOU(east,north)"].params for name in rounds})
 if real:
@@ -308,8 +318,9 @@ show(bat5.loc[names].drop(columns="drift"), 2)
 # smooth and its fixes are not. A model with no error must produce both the jitter and the long
 # straight runs, and it does so with a rough path and a very large $H$. Given an error term for the
 # jitter, a slowly changing velocity can produce the runs. So the small $H$ does not make the bat
-# any less persistent: the persistence has moved into weak damping. We can ask what it costs to
-# insist on the old $H$.
+# any less persistent: the persistence has moved into weak damping, as it did in
+# [wider bins](10_sensitivity.ipynb#do-the-estimates-hold-still). We can ask what it costs to insist
+# on the old $H$.
 
 # %%
 last = rankings[5, "drift, error, moving"]["ifOU(east,north)"]
@@ -344,7 +355,8 @@ print(f"Holding both H at 0.9 costs {cost:.1f} in deviance.")
 # memory too. The lesson is practical: before you interpret an $H$, refit with `drift=True` and with
 # `error=True`. The [next chapter](12_your_own_tracks.ipynb) puts ifOU to a test that needs no
 # interpretation, the prediction of fixes that it has not seen.
-#
+
+# %% [markdown]
 # ## Exercises
 #
 # **Exercise 1.** For Brownian motion, $H = 1/2$, the generalised least-squares drift has a very
@@ -362,7 +374,8 @@ print(f"Holding both H at 0.9 costs {cost:.1f} in deviance.")
 # holds all the information, and the fixes in between add none.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 2.** The variance of $\hat v$ is $\sigma^2 / (t^\top K_H^{-1} t)$. By what factor does
 # its standard error shrink if the same number of fixes is spread over a flight ten times as long,
 # for $H = 0.5$ and for $H = 0.9$?
@@ -384,7 +397,8 @@ print(f"Holding both H at 0.9 costs {cost:.1f} in deviance.")
 # tell apart.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 3.** The last round changed two things at once. Was it the error or the moving start
 # that helped Bat 5? Fit its correlated ifOU with each alone.
 #

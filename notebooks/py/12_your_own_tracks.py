@@ -15,7 +15,8 @@
 #
 # The animals are eight European free-tailed bats (*Tadarida teniotis*), which carried GPS tags in
 # August 2017 ([O'Mara and others, 2021](../references.qmd)). The file is a Movebank export,
-# untouched.
+# untouched. To follow along with a file of your own, change `path` and the animal's id, and set
+# `real = False`, which turns off the checks of these bats' numbers.
 
 # %%
 import warnings
@@ -40,7 +41,8 @@ real = mifou.datasets.available()  # claims about the real bats are checked only
 
 # %%
 # | label: fig-own-residuals
-# | fig-cap: "One-step residuals of the best model for one night. Top: against normal quantiles. Bottom: their autocorrelations, with the bounds of white noise."
+# | fig-cap: "One-step residuals of the best model for one night. Top: against normal quantiles.
+# |   Bottom: their autocorrelations, with the bounds of white noise."
 tracks = mifou.read_tracks(path)
 night = tracks["Bat8_3D6001852B9A7"].split("1h")[0].projected()
 ranking = mifou.compare(night, error=True, start="stationary", progress=False)
@@ -100,7 +102,8 @@ show(records, 1, {"longest gap": 0})
 
 # %%
 # | label: fig-own-track
-# | fig-cap: "Bat 8's first night, from the circle to the square, coloured by height above sea level."
+# | fig-cap: "Bat 8's first night, from the circle to the square, coloured by height above sea
+# |   level."
 ax = plots.track(night)
 
 # %%
@@ -122,7 +125,8 @@ figure = plots.acf(night, differences=(0, 1))
 
 # %%
 # | label: tbl-own-diagnostics
-# | tbl-cap: "Joint verdicts of the ADF and KPSS tests, and the slope of detrended fluctuation analysis."
+# | tbl-cap: "Joint verdicts of the ADF and KPSS tests, and the slope of detrended fluctuation
+# |   analysis."
 tests = diagnostics.stationarity(night, differences=(0, 1))
 looks = tests.pivot(index="coordinate", columns="series", values="verdict")
 looks["DFA slope"] = diagnostics.dfa_slope(night).set_index("coordinate")["slope"]
@@ -201,7 +205,9 @@ show(best.summary().table.drop(columns="se"), 2)
 
 # %%
 # | label: tbl-own-residuals
-# | tbl-cap: "The residuals of the first figure, with the lag-1 autocorrelation of their values and of their sizes. A normal sample has kurtosis 3, and one of this size seldom passes ±3.5."
+# | tbl-cap: "The residuals of the first figure, with the lag-1 autocorrelation of their values
+# |   and of their sizes. A normal sample of this size has a kurtosis near 3, and seldom a
+# |   residual beyond ±4."
 residuals = best.residuals().groupby("coordinate", sort=False)["residual"]
 checks = residuals.agg(
     sd="std",
@@ -225,7 +231,8 @@ show(checks.rename(columns=lambda name: name.replace("_", " ")), 2, {"kurtosis":
 
 # %%
 # | label: fig-own-msd
-# | fig-cap: "Horizontal mean squared displacement against lag: observed, and under the fitted ifOU and iOU."
+# | fig-cap: "Horizontal mean squared displacement against lag: observed, and under the fitted
+# |   ifOU and iOU."
 figure = plots.msd({"ifOU": ifou.msd(), "iOU": iou.msd()})
 
 # %% [markdown]
@@ -242,7 +249,8 @@ figure = plots.msd({"ifOU": ifou.msd(), "iOU": iou.msd()})
 
 # %%
 # | label: fig-own-gap
-# | fig-cap: "The longest gap of the night: the conditional mean and 95% band of each coordinate."
+# | fig-cap: "The longest gap of the night: the conditional mean and 95% band of each
+# |   coordinate."
 k = int(np.diff(night.time).argmax())
 around = night[max(k - 12, 0) : k + 14]
 times = pd.date_range(around.timestamps[0], around.timestamps[-1], freq="5s")
@@ -284,10 +292,10 @@ if real:
 # %% [markdown]
 # The model puts the flight at 61 km, a little more than the 58 km between the dots. This export
 # also lets us check it, for the tag logged its own ground speed at each fix, which the fit never
-# saw. The tag says 7.4 m/s and the model 6.2, a gap far wider than the interval above. We cannot
-# tell which is nearer the truth: the tag's speeds have errors too, and a bat can fly a whole loop
-# between two fixes. The interval holds the parameters fixed and the model true, so read it as the
-# least uncertainty that there can be.
+# saw. The tag says 7.4 m/s and the model 6.2, a gap far wider than the interval above, which is
+# about ±0.2 m/s. We cannot tell which is nearer the truth: the tag's speeds have errors too, and a
+# bat can fly a whole loop between two fixes. The interval holds the parameters fixed and the model
+# true, so read it as the least uncertainty that there can be.
 #
 # ## Many animals
 #
@@ -308,7 +316,8 @@ print(many.loc[failed, "failure"].item())
 
 # %%
 # | label: tbl-own-many
-# | tbl-cap: "Some rows and columns of the table: the eastward location error, in km, of each bat's first night."
+# | tbl-cap: "Some rows and columns of the table: the eastward location error, in km, of each
+# |   bat's first night."
 show(many.query("parameter == 'error[east]'")[["id", "n", "parameter", "estimate", "converged"]], 2)
 
 # %%
@@ -329,7 +338,8 @@ legend = ax.legend(loc="lower right", edgecolor="0.7")
 
 # %%
 # | label: fig-own-two-summits
-# | fig-cap: "The eastward coordinate of Bat 8's first night, fitted with H held fixed: the deviance from the best of these fits, and the damping that each needs."
+# | fig-cap: "The eastward coordinate of Bat 8's first night, fitted with H held fixed: the
+# |   deviance from the best of these fits, and the damping that each needs."
 hursts = np.array([0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.97])
 held = [mifou.fit(night, "ifOU(east)", fixed={"hurst[east]": h}, **quick) for h in hursts]
 deviance = 2 * (max(f.llf for f in held) - np.array([f.llf for f in held]))
@@ -343,7 +353,8 @@ ax = plots.lines(hursts, {"": betas}, ylabel="β (per min)", log="y", ax=right, 
 
 # %% [markdown]
 # The data are content with an $H$ near 0 and with one near 1, and reject the iOU in between. The
-# Wald interval that we printed earlier knew of only one of the two.
+# Wald interval that we printed earlier knew of only one of the two. When the search comes across
+# such a second maximum, the fit's `notes` say so.
 #
 # These are two descriptions of much the same flight. With fast damping the velocity is like the
 # *noise* of an fBM, which is persistent when $H$ is near 1. With slow damping it is like the fBM
@@ -393,7 +404,8 @@ print(f"{len(trials) // 4:,} hidden fixes from {trials['night'].nunique()} night
 
 # %%
 # | label: tbl-own-held-out
-# | tbl-cap: "Predictions of the hidden fixes, for each coordinate, by the length of the hidden run. The miss and the predicted standard deviation are in km."
+# | tbl-cap: "Predictions of the hidden fixes, for each coordinate, by the length of the hidden
+# |   run. The miss and the predicted standard deviation are in km."
 trials["mean miss"] = trials["miss"].abs()
 means = trials.groupby(["run", "family"])[["log score", "coverage", "mean miss", "sd"]].mean()
 if real:
@@ -412,7 +424,8 @@ show(means, 2, {"coverage": ".1%"})
 
 # %%
 # | label: fig-own-held-out
-# | fig-cap: "The log score of ifOU minus that of iOU, for each bat and length of hidden run. Above the line, ifOU predicts better."
+# | fig-cap: "The log score of ifOU minus that of iOU, for each bat and length of hidden run.
+# |   Above the line, ifOU predicts better."
 by_bat = trials.pivot_table("log score", "bat", ["family", "run"])
 lead = by_bat["ifOU"] - by_bat["iOU"]
 dots = {f"{run} hidden": column for run, column in lead.items()}
@@ -424,7 +437,8 @@ legend = ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 # %%
 # | label: tbl-own-lead
-# | tbl-cap: "The lead of ifOU in log score per hidden coordinate: the mean over bats, with its 95% interval."
+# | tbl-cap: "The lead of ifOU in log score per hidden coordinate: the mean over bats, with its
+# |   95% interval."
 overall = trials.pivot_table("log score", "bat", "family")
 lead["all"] = overall["ifOU"] - overall["iOU"]
 lower, upper = stats.t.interval(0.95, len(lead) - 1, lead.mean(), lead.sem())
@@ -444,12 +458,13 @@ for family, share in by_bat.items():
 # **ifOU predicts a little better.** Over all hidden fixes it leads by 0.05 in log score, with an
 # interval from 0.01 to 0.10, and it is ahead for six bats of eight. It gives a hidden fix about 5%
 # more density in each coordinate. The evidence is modest: the interval only just clears zero, and
-# for runs of 5 it does not. In coverage there is nothing to choose.
+# that of each separate length of run touches or crosses it. In coverage there is nothing to choose.
 #
 # So if you only need to bridge short gaps, iOU with location error will serve, and it is quicker to
 # fit. The extra parameter pays most in the long gaps. That is the result for one species at one
 # sampling rate; `held_out` will tell you about yours.
-#
+
+# %% [markdown]
 # ## Exercises
 #
 # **Exercise 1.** The humblest way to fill a gap is a straight line. Hide the same fixes,
@@ -477,7 +492,8 @@ for family, share in by_bat.items():
 # more. And it comes with no band, so it cannot tell you when to distrust it.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 2.** Remove the heights that lie more than 150 m from the median of the five fixes
 # around them, and refit `ifOU(alt)`. How many go, and what happens to the kurtosis?
 #
@@ -497,7 +513,8 @@ for family, share in by_bat.items():
 # tails, though not all. If you clean a track like this, report the rule and the count.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 3.** Pretend that the tag took a fix only every ten minutes. Fit iOU to `flat[::20]`
 # and ask for the mean speed.
 #

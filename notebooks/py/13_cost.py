@@ -28,7 +28,7 @@
 # The right side depends on the lag alone, so look for a solution $\Phi(s-t)$ that does too. It must satisfy
 #
 # $$
-# \beta^2 \Phi - \Phi'' = |x|^h ,
+# \beta^2 \Phi - \frac{d^2 \Phi}{dx^2} = |x|^h ,
 # $$
 #
 # an ordinary differential equation, solved by a confluent hypergeometric and an incomplete gamma
@@ -85,6 +85,7 @@ by_library = mifou.MifOU(1, beta, h / 2).cross_cov(0, 0, s, t)
 
 assert np.allclose([by_quadrature, by_library], by_formula, rtol=1e-8)
 print(f"quadrature {by_quadrature:.7f}, formula {by_formula:.7f}, mifou {by_library:.7f}")
+
 
 # %% [markdown]
 # Two coordinates with different dampings work the same way, with a $\Phi$ that is no longer even.
@@ -180,6 +181,7 @@ of_steps = difference @ of_positions @ difference.T
 print(f"condition number for positions: {np.linalg.cond(of_positions):.0e}")
 print(f"condition number for steps:     {np.linalg.cond(of_steps):.0e}")
 
+
 # %% [markdown]
 # Steps save about five digits. That is why mifou never adds a "jitter" to a diagonal to make a
 # factorisation succeed.
@@ -190,9 +192,9 @@ print(f"condition number for steps:     {np.linalg.cond(of_steps):.0e}")
 # product of conditional ones: each run of fixes, given all before it. [Vecchia's](../references.qmd) approximation
 # conditions on *some* of the fixes before it. Which ones?
 #
-# The last few, surely. With long memory that is not enough, since the distant past tells which way the
-# animal is heading on the whole. But it can tell us so briefly: a few fixes, ever further apart, give the
-# displacement over ever longer spans. The whole method fits in a dozen lines.
+# The last few, surely. With long memory that is not enough, since the distant past tells which way
+# the animal is heading on the whole. But it can be summed up briefly: a few fixes, ever further
+# apart, give the displacement over ever longer spans. The whole method fits in a dozen lines.
 
 
 # %%
@@ -219,7 +221,8 @@ def blockwise(cov, y, size, near, far):
 
 # %%
 # | label: fig-cost-blocks
-# | fig-cap: "The average log-likelihood lost on 1,000 irregular fixes by blocks of 32, each given 32 earlier fixes."
+# | fig-cap: "The average log-likelihood lost on 1,000 irregular fixes by blocks of 32, each
+# |   given 32 earlier fixes."
 hursts = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95]
 losses, zero = {"32 near": [], "8 near and 24 far": []}, np.zeros(1000)
 for hurst in hursts:
@@ -241,7 +244,8 @@ assert losses["32 near"][-1] > 10 * losses["8 near and 24 far"][-1]
 
 # %%
 # | label: tbl-cost-accuracy
-# | tbl-cap: "Exact and blockwise log-likelihoods of simulated tracks with 1,500 irregular fixes in two coordinates."
+# | tbl-cap: "Exact and blockwise log-likelihoods of simulated tracks with 1,500 irregular fixes
+# |   in two coordinates."
 times = np.cumsum(np.random.default_rng(2).uniform(0.2, 1.8, 1500))
 rows = []
 for hurst in (0.1, 0.3, 0.5, 0.7, 0.95):
@@ -292,7 +296,8 @@ ax = plots.lines(n, work, log="xy", xlabel="fixes", ylabel="floating-point opera
 
 # %%
 # | label: fig-cost-million
-# | fig-cap: "Mean squared displacement along one simulated track of a million steps (dots), and the model's (lines)."
+# | fig-cap: "Mean squared displacement along one simulated track of a million steps (dots), and
+# |   the model's (lines)."
 wide = mifou.MifOU([1, 1], [0.05, 0.05], [0.7, 0.2], [0.3])
 track = wide.simulate(np.arange(1_000_001), seed=1)
 
@@ -307,7 +312,8 @@ ax = plots.lines(lags, expected, points=seen, log="xy", xlabel="lag (steps)", yl
 # %% [markdown]
 # One track follows the theory over four decades of lag. Both curves start with a slope near 2, as for any
 # animal that has a velocity, and bend at about $1/\beta = 20$ steps to their own slopes $2H$.
-#
+
+# %% [markdown]
 # ## Exercises
 #
 # **Exercise 1.** At $H = 1/2$, position and velocity together are a Markov process. Is one earlier fix
@@ -327,7 +333,8 @@ ax = plots.lines(lags, expected, points=seen, log="xy", xlabel="lag (steps)", yl
 # that little fades exponentially, so eight fixes are as good as all.
 #
 # </details>
-#
+
+# %% [markdown]
 # **Exercise 2.** Ask for the exact likelihood of the million-step track. Then fit its first 5,000 fixes
 # with the default method. Which method ran, and is $H$ recovered?
 #

@@ -1,8 +1,9 @@
 # %% [markdown]
 # # The reproduction ledger
 #
-# Does the paper reproduce? This appendix recomputes every table and figure, and sets each published value beside ours.
-# Code works out the verdicts each time the notebook runs.
+# Does the paper reproduce? This appendix recomputes every table and figure as far as our data
+# allow, and sets each published value beside ours. Code works out the verdicts each time the
+# notebook runs.
 #
 # **In short, it does.** Everything about Bat 5's altitude agrees, as do the correlations of rates and the winners in one- and
 # two-minute bins. One selected model changes: when every family is given the same data, Bat 5's latitude goes to fBM and not
