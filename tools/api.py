@@ -4,8 +4,10 @@ import importlib
 import inspect
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property
+
+from mifou import Process
 
 PAGE = "api.qmd"
 MODULES = ["mifou"] + [
@@ -16,7 +18,7 @@ _LISTS = {"Parameters", "Returns", "Yields", "Raises", "Warns", "Attributes", "S
 
 @cache
 def markdown() -> str:
-    parts = ["# API reference", "This page is generated from the docstrings."]
+    parts = ["# API reference {.unnumbered}", "This page is generated from the docstrings."]
     described: dict[tuple[type, str], str] = {}
     for module in map(importlib.import_module, MODULES):
         public = {name: getattr(module, name) for name in module.__all__}
@@ -56,6 +58,8 @@ def _members(name: str, cls: type, described: dict[tuple[type, str], str]) -> li
         it = getattr(cls, member) if owner.__module__.startswith("mifou") else None
         if not (inspect.isroutine(it) or isinstance(it, property | cached_property)):
             continue
+        if member == "kernel" and cls is not Process:  # for authors of a family: described once
+            continue
         if (owner, member) in described:
             links.append(f"[`{member}`](#{described[owner, member]})")
         else:
@@ -66,12 +70,21 @@ def _members(name: str, cls: type, described: dict[tuple[type, str], str]) -> li
 
 def _entry(name: str, it: object) -> Iterator[str]:
     if callable(it) and not (inspect.isclass(it) and issubclass(it, BaseException)):
-        signature = inspect.signature(it)
-        parameters = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
-        parameters = [p for p in parameters if p.name != "self"]
-        call = f"{name}{inspect.Signature(parameters)}"
-        yield f"```python\n{textwrap.fill(call, 80, subsequent_indent='    ')}\n```"
+        yield f"```python\n{_call(name, it)}\n```"
     yield docstring(inspect.getdoc(it) or "")
+
+
+def _call(name: str, it: Callable[..., object]) -> str:
+    """The signature without annotations or very long defaults, wrapped to the page."""
+    if getattr(it, "__init__", None) is Process.__init__ and hasattr(it, "shapes"):
+        return f"{name}({', '.join(['sigma', *(shape.name for shape in it.shapes)])})"
+    parameters = [
+        p.replace(annotation=p.empty, default=... if len(repr(p.default)) > 80 else p.default)
+        for p in inspect.signature(it).parameters.values()
+        if p.name != "self"
+    ]
+    call = f"{name}{inspect.Signature(parameters)}".replace("=Ellipsis", "=...")
+    return textwrap.fill(call, 80, subsequent_indent="    ")
 
 
 def _items(body: str) -> str:
@@ -99,5 +112,5 @@ def _inline(text: str) -> str:
     """One line of Markdown, in which only code spans keep a special meaning."""
     text = re.sub(r":\w+:`~?", "`", " ".join(text.split())).replace("``", "`")
     pieces = re.split(r"(`[^`]+`)", text)
-    pieces[::2] = [re.sub(r"([\\*_$@<>\[\]^~|#])", r"\\\1", piece) for piece in pieces[::2]]
+    pieces[::2] = [re.sub(r'([\\*_$@<>\[\]^~|#"])', r"\\\1", piece) for piece in pieces[::2]]
     return "".join(pieces)
