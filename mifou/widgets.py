@@ -122,7 +122,7 @@ class _Picture(_View):
         self._fill, self.caption = draw, ipw.HTML()
         self.image = ipw.Image(layout={"width": "640px", "max_width": "100%"})
         for control in controls.values():
-            control.continuous_update = False
+            control.continuous_update, control.style.description_width = False, "24px"
         super().__init__(controls, _grid(*controls.values()), self.caption, self.image)
 
     def _draw(self) -> None:
