@@ -144,11 +144,14 @@ def _missing(stand_in: bool, *names: str) -> bool:
     """Tell whether stand-ins must serve, and if so show the banner."""
     if not (absent := [name for name in names if not (_folder() / name).is_file()]):
         return False
-    cure = "Run `make data` or mifou.datasets.download(), or set MIFOU_DATA to the files' folder."
+    cure = "Run 'make data' or mifou.datasets.download(), or set MIFOU_DATA to the files' folder."
     if not stand_in:
         raise FileNotFoundError(f"{' and '.join(absent)} not found in {_folder()}. {cure}")
     title = "STAND-IN DATA"
-    message = f"The real files are missing. What follows is simulated, and is no result. {cure}"
+    message = (
+        "The real files are missing. What follows is simulated, and is no result; any text beside "
+        f"it describes the real data. {cure}"
+    )
     text = f"{'=' * 79}\n{title}\n{message}\n{'=' * 79}"
     ipython = sys.modules.get("IPython")
     if ipython and hasattr(ipython.get_ipython(), "kernel"):

@@ -74,7 +74,10 @@ def replicated_correlation(
     n_jobs: int | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """Run `study` on Appendix C.2's designs, with n steps of 0.5; adds columns design and n."""
+    """Run `study` on each design, with n steps of 0.5; adds columns design and n.
+
+    `designs` maps names to models, by default the four of Appendix C.2.
+    """
     cells = [
         ({"design": name, "n": n}, model, 0.5 * np.arange(n + 1))
         for name, model in designs.items()

@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Callable, Iterator
 from functools import cache, cached_property
 
-from mifou import Process
+from mifou import Fit, Process, Ranking, Summary
 
 PAGE = "api.qmd"
 MODULES = ["mifou"] + [
@@ -69,7 +69,8 @@ def _members(name: str, cls: type, described: dict[tuple[type, str], str]) -> li
 
 
 def _entry(name: str, it: object) -> Iterator[str]:
-    if callable(it) and not (inspect.isclass(it) and issubclass(it, BaseException)):
+    never_built = (BaseException, Fit, Ranking, Summary)  # by a user
+    if callable(it) and not (inspect.isclass(it) and issubclass(it, never_built)):
         yield f"```python\n{_call(name, it)}\n```"
     yield docstring(inspect.getdoc(it) or "")
 

@@ -263,6 +263,10 @@ def compare(
         Worker processes; -1 uses all cores. The results do not depend on it.
     progress : bool
         Show a progress bar.
+
+    Returns
+    -------
+    Ranking
     """
     if observed(track, 3).shape[1] > 3:
         raise ValueError("compare takes one to three coordinates. Pick some with track.select.")

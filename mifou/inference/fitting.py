@@ -105,6 +105,10 @@ def fit(
     zeta_k : {None, 2}
         By default zeta is the better by AIC of beta > 0 (k = 2) and beta = 0 (k = 1).
         With 2, beta always counts.
+
+    Returns
+    -------
+    Fit
     """
     result = _fit(track, model, fixed, bounds, drift, error, start, method, zeta_k)
     if not result.converged:

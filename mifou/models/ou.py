@@ -52,6 +52,7 @@ class MifOU(Process):
 
     Attributes
     ----------
+    sigma, beta, hurst : ndarray of shape (p,)
     rho : ndarray of shape (p, p)
     """
 

@@ -200,7 +200,13 @@ class Process:
         start : {"rest", "stationary"}
             "stationary" adds a velocity drawn from its stationary law.
         return_velocity : bool
-            Also return the true velocity at `times`, of shape (n, p).
+            Also return the true velocity.
+
+        Returns
+        -------
+        track : Track
+        velocity : array of shape (n, p)
+            Only if `return_velocity`.
         """
         p, stationary, rng = self.p, is_stationary(start), np.random.default_rng(seed)
         if names is None:

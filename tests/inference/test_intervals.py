@@ -42,13 +42,16 @@ def test_standard_errors_against_second_differences_of_the_likelihood(fit):
     def loglike(shift):
         return mifou.MifOU(*np.split(fit.params.to_numpy() + shift, [2, 4, 6])).loglike(TRACK)
 
-    steps = np.diag(fit.params.to_numpy() * 3e-4)
-    mixed = [
-        [loglike(a + b) + loglike(-a - b) - loglike(a - b) - loglike(b - a) for a in steps]
-        for b in steps
-    ]
-    information = -np.array(mixed) / 4 / np.outer(np.diag(steps), np.diag(steps))
-    assert_allclose(fit.bse, np.sqrt(np.diag(np.linalg.inv(information))), rtol=2e-3)
+    def information(share):
+        steps = np.diag(sizes := share * fit.params.to_numpy())
+        mixed = [
+            [loglike(a - b) + loglike(b - a) - loglike(a + b) - loglike(-a - b) for a in steps]
+            for b in steps
+        ]
+        return np.array(mixed) / 4 / np.outer(sizes, sizes)
+
+    extrapolated = (4 * information(1e-3) - information(2e-3)) / 3
+    assert_allclose(fit.bse, np.sqrt(np.diag(np.linalg.inv(extrapolated))), rtol=2e-3)
 
 
 def test_wald_intervals_stay_in_range_and_are_symmetric_when_narrow(fit):
