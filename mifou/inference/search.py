@@ -194,6 +194,10 @@ def _joint_starts(problem: Problem, known: Known) -> list[Start]:
         x = np.where(kinds == "hurst", np.log(common / (1 - common)), starts[0][0])
         implied = np.arctanh(np.prod(problem.held_values[problem.rhos][problem.held[problem.rhos]]))
         starts += [(np.where(kinds == "rho", z, x), None) for z in {0.0, implied}]
+        # And an H near 1 lets a small rho stand for a strong dependence.
+        x = starts[0][0]
+        largest = (kinds == "hurst") & (x == x[kinds == "hurst"].max(initial=-np.inf))
+        starts.append((np.where(largest, 4.5, x), None))
     return [(np.clip(x, *problem.box), curvature) for x, curvature in starts]
 
 

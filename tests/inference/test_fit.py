@@ -199,3 +199,12 @@ def test_a_second_maximum_of_nearly_equal_height_is_mentioned():
     assert "another maximum" in fit.summary()
     dip, other = (mifou.fit(night, fixed={"hurst[east]": h}, **options).llf for h in (0.5, 0.95))
     assert fit.params["hurst[east]"] < 0.1 and dip < fit.llf - 2 < other < fit.llf
+
+
+@pytest.mark.realdata
+def test_a_small_fixed_correlation_is_best_met_by_a_hurst_parameter_near_one():
+    track = mifou.datasets.paper_simulation()
+    along_the_ridge = mifou.fit(track).profile("rho[lon,lat]", [0.06, 0.1, 0.14])["llf"][0]
+    held = mifou.fit(track, fixed={"rho[lon,lat]": 0.06})
+    assert held.llf == pytest.approx(along_the_ridge, abs=0.01)
+    assert held.flags["hurst[lon]"] == "upper bound"
