@@ -33,12 +33,12 @@ def squared_displacements(problem: Problem, estimate: Estimate, bins: int) -> pd
     ends, lag = ends[lag <= longest], lag[lag <= longest]
     group = np.geomspace(lag.min() * (1 - 1e-9), longest, bins + 1).searchsorted(lag)
     process, frames = problem.process(theta), []
-    variance = problem.variance + (theta[problem.errors] if problem.errors.size else 0)
+    variance, drift = problem.error_variance(theta), problem.drift(theta)
+    grid = Grid(time[ends], problem.design.stationary)
     for i, name in enumerate(problem.block.names):
         weight, *shape = process._pair(i, i)
-        grid = Grid(time[ends], problem.design.stationary)
         model = weight * process._careful_steps(shape, grid).ravel() + variance[ends, i].sum(1)
-        model += (theta[problem.drifts[i]] * lag) ** 2 if problem.drifts.size else 0
+        model += (drift[i] * lag) ** 2
         empirical = np.diff(problem.values[ends, i])[:, 0] ** 2
         grouped = pd.DataFrame({"lag": lag, "empirical": empirical, "model": model}).groupby(group)
         frames.append(grouped.mean().assign(coordinate=name, pairs=grouped.size()))

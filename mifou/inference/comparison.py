@@ -25,10 +25,10 @@ from .formula import (
     parse,
     text,
 )
-from .likelihood import Options, Problem
-from .parallel import workers
+from .likelihood import Problem
+from .parallel import attempt, workers
 from .results import Fit, criteria
-from .search import Estimate, Known, fit_block
+from .search import Estimate, fit_block
 from .summary import FitWarning
 
 _COLUMNS = ["model", "k", "llf", "aic", "aicc", "bic", "delta", "weight"]
@@ -228,13 +228,6 @@ def _count(block: Block) -> int:
     return p * (len(block.process.shapes) + (block.family != "iOU")) + p * (p - 1) // 2
 
 
-def _try_block(track: Track, block: Block, options: Options, done: Known) -> Estimate | str:
-    try:
-        return fit_block(track, block, options, done)
-    except (ValueError, ArithmeticError, MemoryError) as error:
-        return str(error) or type(error).__name__
-
-
 def compare(
     track: Track,
     *,
@@ -281,8 +274,8 @@ def compare(
         for depth in range(1, 5):
             wave = [b for b in blocks if len(b.names) + (b.family == "ifOU") == depth]
             done = {b: e for b, e in results.items() if isinstance(e, Estimate)}
-            tasks = [(track, block, options, done) for block in wave]
-            results |= zip(wave, run(_try_block, tasks), strict=True)
+            tasks = [(fit_block, track, block, options, done) for block in wave]
+            results |= zip(wave, run(attempt, tasks), strict=True)
     if all(isinstance(result, str) for result in results.values()):
         raise ValueError(f"No model could be fitted. {results[blocks[0]]}")
     if doubtful := [b for b, e in results.items() if isinstance(e, str) or not e.converged]:

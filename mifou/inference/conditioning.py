@@ -42,10 +42,9 @@ class Conditional:
         self, problem: Problem, estimate: Estimate, times: NDArray, velocity: bool
     ) -> None:
         self.problem, self.times, self.velocity = problem, times, velocity
-        theta, p, time = estimate.theta, problem.p, problem.design.time
+        theta, time = estimate.theta, problem.design.time
         self.process = problem.process(theta)
-        self.variance = problem.variance + (theta[problem.errors] if problem.errors.size else 0)
-        self.drift = theta[problem.drifts] if problem.drifts.size else np.zeros(p)
+        self.variance, self.drift = problem.error_variance(theta), problem.drift(theta)
         self.drift_root = symmetric_root(estimate.drift_cov, np.sqrt(np.diag(estimate.drift_cov)))
         self.anchor = np.searchsorted((time[1:] + time[:-1]) / 2, times)  # the nearest fix
 
@@ -58,10 +57,8 @@ class Conditional:
     def _law(self, run: NDArray, exact: bool, earlier: NDArray) -> _Law:
         """Return the law of the `earlier` targets and the `run`, ordered by coordinate."""
         problem, p, n = self.problem, self.problem.p, len(self.problem.track)
-        targets, (low, high) = (
-            np.append(earlier, run),
-            (0, n - 1) if exact else self.anchor[run[[0, -1]]],
-        )
+        targets = np.append(earlier, run)
+        low, high = (0, n - 1) if exact else self.anchor[run[[0, -1]]]
         anchor, asked = self.anchor[targets], self.times[targets]
         around = [low - _lead_up(low), np.arange(low, high + 1), high + _lead_up(n - 1 - high)]
         fixes = np.unique(np.concatenate([*around, anchor]))

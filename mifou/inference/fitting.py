@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from ..models import Process, correlation
-from ..models.density import error_variance, observed
+from ..models.density import error_variance, observed, require_track
 from ..models.design import choose, is_stationary, one_thread, resolve_method
 from ..tracks import Track
 from .formula import Block, Model, known, parse
 from .likelihood import Options, Problem, checked_value, parameter_names
 from .optimise import Optimum
-from .parallel import workers
+from .parallel import attempt, workers
 from .results import Fit
 from .search import describe, fit_block
 from .summary import FitWarning
@@ -110,20 +110,15 @@ def fit(
     -------
     Fit
     """
-    result = _fit(track, model, fixed, bounds, drift, error, start, method, zeta_k)
+    require_track(track)
+    blocks = parse(model, track.names)
+    options = settings(track, bounds, drift, error, start, method, zeta_k)
+    held = _checked_fixed({} if fixed is None else fixed, blocks, options)
+    options = replace(options, fixed=held)
+    result = Fit(track, [fit_block(track, block, options, {}) for block in blocks])
     if not result.converged:
         warnings.warn(f"The fit of {result.model} did not converge.", FitWarning, stacklevel=2)
     return result
-
-
-def _fit(track: Track, model: str | None, fixed: Any, *shared: Any) -> Fit:
-    if not isinstance(track, Track):
-        observed(track, 0)
-    blocks, options = parse(model, track.names), settings(track, *shared)
-    options = replace(
-        options, fixed=_checked_fixed({} if fixed is None else fixed, blocks, options)
-    )
-    return Fit(track, [fit_block(track, block, options, {}) for block in blocks])
 
 
 def plug_in(track: Track, process: Process, *, start: str = "rest", method: str = "auto") -> Fit:
@@ -151,21 +146,14 @@ def each_track(
         )
     tracks = dict(tracks.items() if isinstance(tracks, Mapping) else enumerate(tracks))
     for track in tracks.values():
-        if not isinstance(track, Track):
-            observed(track, 0)
+        require_track(track)
     with workers(len(tracks), n_jobs, progress, "track") as run:
-        tables = run(_attempt, [(function, track, *arguments) for track in tracks.values()])
+        results = run(attempt, [(function, track, *arguments) for track in tracks.values()])
+    tables = [pd.DataFrame({"failure": [x]}) if isinstance(x, str) else x for x in results]
     for (key, track), table in zip(tracks.items(), tables, strict=True):
         table.insert(0, "n", len(track))
         table.insert(0, "id", [key] * len(table))
     return pd.concat(tables, ignore_index=True)
-
-
-def _attempt(function: Any, *arguments: Any) -> pd.DataFrame:
-    try:
-        return function(*arguments)
-    except (ValueError, ArithmeticError, MemoryError) as error:
-        return pd.DataFrame({"failure": [str(error) or type(error).__name__]})
 
 
 def _fit_table(

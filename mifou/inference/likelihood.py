@@ -201,6 +201,14 @@ class Problem:
         """Return the model of a parameter vector."""
         return self.family._from_vector(theta[self.of_process], self.p)
 
+    def error_variance(self, theta: NDArray) -> NDArray:
+        """Return the n x p variances of the location errors, known or in a parameter vector."""
+        return self.variance + (theta[self.errors] if self.errors.size else 0)
+
+    def drift(self, theta: NDArray) -> NDArray:
+        """Return the p mean velocities of a parameter vector; zeros if it has none."""
+        return theta[self.drifts] if self.drifts.size else np.zeros(self.p)
+
     def admissible(self, theta: NDArray) -> bool:
         """Tell whether the correlations of a parameter vector are valid."""
         return self.p == 1 or correlation.admissible(theta[self.kinds == "hurst"], theta[self.rhos])
@@ -209,11 +217,11 @@ class Problem:
         """Return the density at a parameter vector. Free drifts are re-estimated if `gls`."""
         if not self.admissible(theta):
             raise SingularCovariance("The fixed correlations are not admissible.")
-        estimated = ~self.held[self.drifts] & gls
-        drift = np.where(estimated, 0, theta[self.drifts]) if self.drifts.size else 0
-        values = self.values - self.design.time[:, None] * drift
-        variance = self.variance + (theta[self.errors] if self.errors.size else 0)
-        drifting = np.flatnonzero(estimated).tolist()
+        drifting = np.flatnonzero(~self.held[self.drifts] & gls).tolist()
+        drift = self.drift(theta)
+        drift[drifting] = 0  # left in the values, for least squares to find
+        values = self.values - np.outer(self.design.time, drift)
+        variance = self.error_variance(theta)
         return Density(
             self.family, self.pairs(theta), self.design, values, variance, drifting, tolerance
         )

@@ -16,6 +16,14 @@ def _call(function: Callable, arguments: tuple, families: dict) -> Any:
         return function(*arguments)
 
 
+def attempt(function: Callable, *arguments: Any) -> Any:
+    """Return the function's result, or else the reason, as text, for which its fit failed."""
+    try:
+        return function(*arguments)
+    except (ValueError, ArithmeticError, MemoryError) as error:
+        return str(error) or type(error).__name__
+
+
 @contextmanager
 def workers(total: int, n_jobs: int | None, progress: bool, unit: str) -> Iterator[Runner]:
     """Give a function that maps over argument tuples, under one progress bar of `total` tasks.

@@ -299,7 +299,11 @@ class Fit:
         return self._draws(times, size, seed, velocity=True)
 
     def sample_paths(self, times: Any, size: int = 1, seed: Any = None) -> NDArray:
-        """Return joint draws of the true position, of shape (size, times, coordinates)."""
+        """Return joint draws of the true position, of shape (size, times, coordinates).
+
+        At over 1,500 times, as for a blockwise fit, they are drawn window by window, which is a
+        close approximation. So are those of `sample_velocity`.
+        """
         return self._draws(times, size, seed, velocity=False)
 
     def speed(

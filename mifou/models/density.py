@@ -23,13 +23,18 @@ class SingularCovariance(ValueError):
     """A covariance matrix could not be factorised. Nothing is ever added to its diagonal."""
 
 
-def observed(track: Track, least: int) -> NDArray:
-    """Return a track's values, n x p and continuous in longitude, if they can be modelled."""
+def require_track(track: object) -> None:
+    """Refuse anything but a Track, and say how to model what was passed."""
     if not isinstance(track, Track):
         raise ValueError(
             f"Expected a Track, not {type(track).__name__}. Build one with mifou.Track or pick one "
             "from mifou.read_tracks; mifou.fit_many takes several."
         )
+
+
+def observed(track: Track, least: int) -> NDArray:
+    """Return a track's values, n x p and continuous in longitude, if they can be modelled."""
+    require_track(track)
     if len(track) < least:
         raise ValueError(f"Too few fixes: the track has {len(track)}, and this needs {least}.")
     values = track.unwrapped()

@@ -18,6 +18,12 @@ def on_globe(lon: Array, lat: Array) -> NDArray[np.bool_]:
     return (lon >= -180) & (lon <= 360) & (np.abs(lat) <= 90)
 
 
+def wrap(lon: Array, like: Array) -> Array:
+    """Bring longitudes to [0, 360] if those of `like` are in that convention, else to ±180."""
+    west = 0 if like.max() > 180 and like.min() >= 0 else -180
+    return np.where((lon < west) | (lon > west + 360), (lon - west) % 360 + west, lon)
+
+
 def project_locally(lon: Array, lat: Array) -> tuple[Array, Array]:
     """Apply the paper's formula (Section 3) to a continuous longitude and a latitude."""
     lam, phi = np.radians(lon), np.radians(lat)

@@ -17,7 +17,7 @@ from mifou.tracks import cells, dates
 from mifou.tracks.clock import in_minutes
 from mifou.tracks.columns import Columns, filled, key, unclear_id, words
 from mifou.tracks.files import TEXT, Table, check_size, read_table
-from mifou.tracks.projection import on_globe
+from mifou.tracks.projection import on_globe, wrap
 from mifou.tracks.report import Report, Tracks
 from mifou.tracks.track import Track
 
@@ -360,8 +360,7 @@ class _Reading:
             repeats["lon"] -= 360 * ((repeats["lon"] - anchor) / 360).round()
         means = repeats.groupby(moment).transform("mean")
         if "lon" in repeats:
-            west = 0 if fixes["lon"].max() > 180 and fixes["lon"].min() >= 0 else -180
-            means["lon"] += 360 * (means["lon"] < west) - 360 * (means["lon"] > west + 360)
+            means["lon"] = wrap(means["lon"].to_numpy(), fixes["lon"].to_numpy())
         fixes.loc[means.index, means.columns] = means
         return fixes[self.alive[fixes.index]]
 

@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from mifou.tracks.clock import Duration, as_duration, as_times, minutes_since
-from mifou.tracks.projection import Array, on_globe, project, project_locally
+from mifou.tracks.projection import Array, on_globe, project, project_locally, wrap
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -197,10 +197,7 @@ class Track:
         They are left as they are if the track's `lon` and `lat` cannot be degrees.
         """
         lon = np.array(lon, dtype=float)
-        if not self._in_degrees():
-            return lon
-        west = 0 if self["lon"].max() > 180 and self["lon"].min() >= 0 else -180
-        return np.where((lon < west) | (lon > west + 360), (lon - west) % 360 + west, lon)
+        return wrap(lon, self["lon"]) if self._in_degrees() else lon
 
     def elapsed(self, times: Any) -> Array:
         """Put `times`, in any order, on the scale of `time`; the result has shape (m,).
